@@ -1,0 +1,1 @@
+"""Consumers of the IR: the simulator, Cirq, Qualtran and OpenQASM."""

@@ -1,0 +1,1 @@
+"""The gate-level IR: its builder, verifier, passes, cost analyses and file format."""

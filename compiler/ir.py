@@ -1,0 +1,243 @@
+"""The IR: routines, each a networkx DAG of gate blocks and calls of other routines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import networkx as nx
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from revmath.compiler.gates import (
+    LIVENESS_CHANGE,
+    NONE,
+    GateArray,
+    Mask,
+    QubitArray,
+    inverted,
+    renamed,
+)
+
+
+def qubit_array(qubits: ArrayLike) -> QubitArray:
+    return np.asarray(qubits, dtype=np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A run of gates."""
+
+    gates: GateArray
+
+    @cached_property
+    def qubits(self) -> QubitArray:
+        operands = np.unique(self.gates[:, 1:])
+        return qubit_array(operands[operands != NONE])
+
+    @cached_property
+    def liveness_change(self) -> NDArray[np.int32]:
+        """For each of `qubits`: 1 if the block leaves it newly live, -1 if it ends it, else 0."""
+        change = np.zeros(len(self.qubits), dtype=np.int32)
+        steps = LIVENESS_CHANGE[self.gates[:, 0]]
+        events = np.flatnonzero(steps)
+        np.add.at(change, np.searchsorted(self.qubits, self.gates[events, 1]), steps[events])
+        return change
+
+    def inverted(self) -> Block:
+        return Block(inverted(self.gates))
+
+    def renamed(self, qubits: QubitArray) -> Block:
+        return Block(renamed(self.gates, qubits))
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """A shared routine, or its inverse. `qubits[q]` stands for its qubit `q`, scratch included."""
+
+    routine: Routine
+    qubits: QubitArray
+    inverse: bool = False
+
+    @property
+    def live_before(self) -> Mask:
+        return self.routine.live_out if self.inverse else self.routine.live_in
+
+    @property
+    def live_after(self) -> Mask:
+        return self.routine.live_in if self.inverse else self.routine.live_out
+
+    @property
+    def liveness_change(self) -> NDArray[np.int32]:
+        return self.live_after.astype(np.int32) - self.live_before
+
+    def inverted(self) -> Call:
+        return Call(self.routine, self.qubits, not self.inverse)
+
+    def renamed(self, qubits: QubitArray) -> Call:
+        return Call(self.routine, qubits[self.qubits], self.inverse)
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """A named place where the simulator reads live qubits. No gate; only in a main routine."""
+
+    name: str
+    qubits: QubitArray
+
+    @property
+    def liveness_change(self) -> NDArray[np.int32]:
+        return np.zeros(len(self.qubits), dtype=np.int32)
+
+    def inverted(self) -> Probe:
+        return self
+
+    def renamed(self, qubits: QubitArray) -> Probe:
+        return Probe(self.name, qubits[self.qubits])
+
+
+Operation = Block | Call | Probe
+
+
+class Routine:
+    """An immutable named sub-circuit on the qubits `0 .. width - 1`.
+
+    `graph` has the nodes 0, 1, ... in program order, each with its `operation`, and an edge from
+    each node to the next one that touches any of its qubits. `inputs` are the qubits that are live
+    on entry, in argument order. `results` are those that a builder's call returns. `preserved` are
+    inputs that the routine promises to leave as it found them, whatever it does in between.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        width: int,
+        operations: Iterable[Operation],
+        inputs: ArrayLike,
+        results: ArrayLike = (),
+        preserved: ArrayLike = (),
+    ) -> None:
+        self.name = name
+        self.width = width
+        self.inputs = qubit_array(inputs)
+        self.results = qubit_array(results)
+        self.preserved = qubit_array(preserved)
+        self.graph = nx.DiGraph()
+        last_user = np.full(width, NONE, dtype=np.int32)
+        for node, operation in enumerate(operations):
+            self.graph.add_node(node, operation=operation)
+            earlier = set(last_user[operation.qubits].tolist()) - {NONE}
+            self.graph.add_edges_from((source, node) for source in sorted(earlier))
+            last_user[operation.qubits] = node
+        nx.freeze(self.graph)
+
+    def __repr__(self) -> str:
+        return f"<Routine {self.name}: {self.width} qubits, {len(self.graph)} nodes>"
+
+    def operations(self, inverse: bool = False) -> list[Operation]:
+        """The graph's operations in program order, or those of the inverse routine."""
+        forward = [operation for _, operation in self.graph.nodes(data="operation")]
+        return [operation.inverted() for operation in reversed(forward)] if inverse else forward
+
+    def with_operations(self, operations: Iterable[Operation]) -> Routine:
+        """A routine with the same interface and another body."""
+        return Routine(self.name, self.width, operations, self.inputs, self.results, self.preserved)
+
+    @cached_property
+    def live_in(self) -> Mask:
+        mask = np.zeros(self.width, dtype=np.bool_)
+        mask[self.inputs] = True
+        return mask
+
+    @cached_property
+    def live_out(self) -> Mask:
+        live = self.live_in.astype(np.int32)
+        for operation in self.operations():
+            live[operation.qubits] += operation.liveness_change
+        return live > 0
+
+    def routines(self) -> list[Routine]:
+        """Every routine that this one reaches, once, callees first and itself last."""
+        ordered: dict[Routine, None] = {}
+
+        def visit(routine: Routine) -> None:
+            for operation in routine.operations():
+                if isinstance(operation, Call) and operation.routine not in ordered:
+                    visit(operation.routine)
+            ordered[routine] = None
+
+        visit(self)
+        return list(ordered)
+
+
+def flat_gates(operations: Iterable[Operation]) -> Iterator[GateArray]:
+    """Stream the gates of `operations` in order, with every call expanded."""
+
+    def expand(operation: Operation, qubits: QubitArray, inverse: bool) -> Iterator[GateArray]:
+        if isinstance(operation, Block):
+            gates = renamed(operation.gates, qubits)
+            yield inverted(gates) if inverse else gates
+        elif isinstance(operation, Call):
+            yield from expand_call(operation, qubits[operation.qubits], inverse)
+
+    def expand_call(call: Call, qubits: QubitArray, inverse: bool) -> Iterator[GateArray]:
+        inverse ^= call.inverse
+        body = call.routine.operations()
+        for operation in reversed(body) if inverse else body:
+            yield from expand(operation, qubits, inverse)
+
+    for operation in operations:
+        if isinstance(operation, Block):
+            yield operation.gates
+        elif isinstance(operation, Call):
+            yield from expand_call(operation, operation.qubits, False)
+
+
+def one_node_a_gate(routine: Routine) -> Routine:
+    """The routine with every call expanded and each gate a node of its own; for small circuits."""
+    operations: list[Operation] = []
+    for operation in routine.operations():
+        if isinstance(operation, Probe):
+            operations.append(operation)
+        for gates in flat_gates([operation]):
+            operations += [Block(gate[np.newaxis]) for gate in gates]
+    return routine.with_operations(operations)
+
+
+Role = Literal["input", "update", "output"]
+
+
+@dataclass(frozen=True)
+class Register:
+    """Named qubits of a main routine, least significant first, read as a fixed-point number.
+
+    An `input` ends as it began, an `update` may change, and an `output` starts as |0>, not live.
+    """
+
+    name: str
+    qubits: tuple[int, ...]
+    role: Role
+    signed: bool = False
+    fraction_bits: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A whole circuit. Every qubit outside `registers` is a work qubit: |0> before and after.
+
+    `metadata` is plain JSON data that the compiler layer carries along without reading it: what
+    the circuit computes and its proven error bound.
+    """
+
+    main: Routine
+    registers: tuple[Register, ...]
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+
+    def register(self, name: str) -> Register:
+        return {register.name: register for register in self.registers}[name]
+
+    def work_qubits(self) -> QubitArray:
+        named = [qubit for register in self.registers for qubit in register.qubits]
+        return qubit_array(np.setdiff1d(np.arange(self.main.width), named))

@@ -1,0 +1,1 @@
+"""Compile arithmetic and elementary functions to reversible circuits."""

@@ -1,0 +1,1 @@
+"""From expressions and oracle specifications to the gate-level IR."""

@@ -1,0 +1,1 @@
+"""The hard-to-round oracle."""

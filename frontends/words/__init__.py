@@ -1,0 +1,1 @@
+"""The word level: fixed-point values with ranges and proven error bounds."""

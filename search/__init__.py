@@ -1,0 +1,1 @@
+"""Hardness to round: the reference, Grover search, sweeps and run-time estimates."""
