@@ -99,14 +99,14 @@ class LinkedProgram:
     def _add_final_checks(self) -> None:
         self.final_checks = self._length
         for name, copy in self.input_copies.items():
-            self._emit(_layer(Gate.CNOT, copy, qubit_array(self._program.register(name).qubits)))
-            self._emit(_layer(Gate.FREE, copy))
-        self._emit(_layer(Gate.FREE, self._program.work_qubits()))
+            self._emit(layer(Gate.CNOT, copy, qubit_array(self._program.register(name).qubits)))
+            self._emit(layer(Gate.FREE, copy))
+        self._emit(layer(Gate.FREE, self._program.work_qubits()))
 
     def _copy(self, qubits: QubitArray) -> QubitArray:
         spare = np.arange(self.width, self.width + len(qubits), dtype=np.int32)
         self.width += len(qubits)
-        self._emit(_layer(Gate.CNOT, spare, qubits))
+        self._emit(layer(Gate.CNOT, spare, qubits))
         return spare
 
     def _emit(self, instructions: GateArray) -> None:
@@ -114,7 +114,8 @@ class LinkedProgram:
         self._length += len(instructions)
 
 
-def _layer(gate: Gate, targets: QubitArray, controls: QubitArray | int = NONE) -> GateArray:
+def layer(gate: Gate, targets: QubitArray, controls: QubitArray | int = NONE) -> GateArray:
+    """One gate on each target."""
     gates = np.full((len(targets), 4), NONE, dtype=np.int32)
     gates[:, 0], gates[:, 1], gates[:, 2] = gate, targets, controls
     return gates

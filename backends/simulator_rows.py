@@ -2,7 +2,7 @@
 
 A row is an LLVM vector, so `^` and `&` become straight runs of the machine's widest instructions,
 with no loop and no alias check, and a row in a local variable stays in registers. The length of a
-row comes from the dtype of the array that holds it, so numba compiles a kernel once for each length.
+row comes from the dtype of the array that holds it, so numba compiles one kernel for each length.
 
 numba's disk cache watches only the kernel's own file: touch that one after changing this one.
 """
