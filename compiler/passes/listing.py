@@ -1,0 +1,52 @@
+"""A routine's body as one array, so that a pass can work across the borders of its blocks.
+
+A listing is a gate array in which the row `(OPAQUE, index, NONE, NONE)` stands for a call or a
+probe, kept in a list beside it.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from revmath.compiler.gates import NONE, Gate, GateArray, gate_array
+from revmath.compiler.ir import Block, Call, Operation, Probe
+
+OPAQUE = len(Gate)
+_ROWS_AT_ONCE = 1 << 14
+
+
+@dataclass(frozen=True)
+class Listing:
+    rows: GateArray
+    opaque: list[Call | Probe]
+
+    @staticmethod
+    def of(operations: Iterable[Operation]) -> "Listing":
+        parts, opaque = [gate_array([])], list[Call | Probe]()
+        for operation in operations:
+            if isinstance(operation, Block):
+                parts.append(operation.gates)
+            else:
+                parts.append(gate_array([(OPAQUE, len(opaque), NONE, NONE)]))
+                opaque.append(operation)
+        return Listing(np.concatenate(parts), opaque)
+
+    def with_rows(self, rows: GateArray) -> "Listing":
+        return Listing(rows, self.opaque)
+
+    def __iter__(self) -> Iterator[list[int]]:
+        """The rows as Python integers, which a loop reads many times faster than numpy's."""
+        for start in range(0, len(self.rows), _ROWS_AT_ONCE):
+            yield from self.rows[start : start + _ROWS_AT_ONCE].tolist()
+
+    def operations(self) -> list[Operation]:
+        operations: list[Operation] = []
+        start = 0
+        for stop in [*np.flatnonzero(self.rows[:, 0] == OPAQUE).tolist(), len(self.rows)]:
+            if start < stop:
+                operations.append(Block(self.rows[start:stop]))
+            if stop < len(self.rows):
+                operations.append(self.opaque[self.rows[stop, 1]])
+            start = stop + 1
+        return operations

@@ -1,0 +1,170 @@
+"""Pebbling: uncompute early and recompute later, to fit a limit on qubits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from revmath.compiler.costs import count_operations
+from revmath.compiler.errors import RevmathError
+from revmath.compiler.gates import NONE, QubitArray
+from revmath.compiler.ir import Block, Call, Operation, Probe, Program, Routine, qubit_array
+from revmath.compiler.passes.effects import written_qubits
+from revmath.compiler.passes.lifetimes import growth, headroom
+from revmath.compiler.passes.listing import Listing
+from revmath.compiler.passes.mirror import split_mirror
+from revmath.compiler.passes.pebble_game import Step, cheapest_play, narrowest_play
+from revmath.compiler.passes.reuse import Packer
+
+# Each gate of the prefix is a step of its own, up to this many; then runs of gates are.
+MAX_GATE_STEPS = 128
+# Between calls, more gates than this would only blur the search: each block is then one step.
+MAX_GATE_STEPS_AMONG_CALLS = 16
+_TOFFOLI_WEIGHT = 1 << 40  # Other gates only break ties.
+
+
+@dataclass(frozen=True)
+class Pebble:
+    """Fit the circuit in `max_qubits`, or with None in as few as possible, at the least cost found.
+
+    The main routine is read as F, M, F inverted. F is replaced by an F' that undoes steps once
+    nothing needs their results, which F' inverted then recomputes. `Reuse` packs the result.
+    """
+
+    name: ClassVar[str] = "pebble"
+    max_qubits: int | None = None
+
+    def run(self, program: Program) -> Program:
+        packer, limit = Packer(), self.max_qubits
+        best = packer.program(program)
+        if limit is not None and best.main.width <= limit:
+            return best
+        board = _Board(program, packer)
+        if limit is not None and (moves := cheapest_play(board.steps, limit - board.fixed_qubits)):
+            return packer.program(board.played(moves))
+        narrowest = packer.program(board.played(narrowest_play(board.steps)))
+        if narrowest.main.width < best.main.width:
+            best = narrowest
+        if limit is not None and best.main.width > limit:
+            raise RevmathError(
+                f"the circuit does not fit in {limit} qubits: "
+                f"the least that works is {best.main.width}"
+            )
+        return best
+
+
+class _Board:
+    """A main routine as a pebble game: the steps of F, then M as the last step.
+
+    Every lifetime gets a qubit of its own, so a step can be undone or redone at any time.
+    """
+
+    def __init__(self, program: Program, packer: Packer) -> None:
+        self._program, main = program, program.main
+        prefix, middle = split_mirror(main)
+        self._parts: list[list[Operation]] = []
+        self._names, self._width = np.arange(main.width, dtype=np.int32), main.width
+        live = main.live_in.astype(np.int32)
+        for part in [*([piece] for piece in _pieces(prefix)), middle.operations()]:
+            touched = _qubits(part)
+            idle = touched[live[touched] == 0]
+            self._names[idle] = self._width + np.arange(len(idle))
+            self._width += len(idle)
+            self._parts.append([operation.renamed(self._names) for operation in part])
+            for operation in part:
+                live[operation.qubits] += operation.liveness_change
+        self._names[main.inputs] = main.inputs
+
+        # What M leaves live stays so through F inverted: it counts against every step.
+        outputs = growth(self._parts[-1])
+        self.fixed_qubits = len(main.inputs) + outputs
+        self.steps = _steps(self._parts, self._width, packer)
+        self.steps[-1] = replace(self.steps[-1], headroom=self.steps[-1].headroom - outputs)
+
+    def played(self, moves: list[int]) -> Program:
+        prefix: list[Operation] = []
+        done: set[int] = set()
+        for index in moves[:-1]:
+            (operation,) = self._parts[index]
+            prefix.append(operation.inverted() if index in done else operation)
+            done ^= {index}
+        suffix = [step.inverted() for step in reversed(prefix) if not isinstance(step, Probe)]
+        main, names = self._program.main, self._names
+        body = [*prefix, *self._parts[-1], *suffix]
+        routine = Routine(
+            main.name, self._width, body, main.inputs, names[main.results], main.preserved
+        )
+        registers = tuple(
+            replace(register, qubits=tuple(names[list(register.qubits)].tolist()))
+            for register in self._program.registers
+        )
+        return replace(self._program, main=routine, registers=registers)
+
+
+def _pieces(prefix: Listing) -> list[Operation]:
+    gates = len(prefix.rows)
+    operations = prefix.operations()
+    calls = sum(isinstance(operation, Call) for operation in operations)
+    if calls and gates - calls > MAX_GATE_STEPS_AMONG_CALLS:
+        return operations
+    size = -(-gates // MAX_GATE_STEPS)
+    pieces: list[Operation] = []
+    for operation in operations:
+        if isinstance(operation, Block):
+            starts = range(0, len(operation.gates), size)
+            pieces += [Block(operation.gates[start : start + size]) for start in starts]
+        else:
+            pieces.append(operation)
+    return pieces
+
+
+def _qubits(part: Sequence[Operation]) -> QubitArray:
+    return np.unique(np.concatenate([qubit_array([]), *(operation.qubits for operation in part)]))
+
+
+def _nearest_writers(parts: list[list[Operation]], width: int, order: range) -> list[list[int]]:
+    """For each part, the parts that were the last, in `order`, to write one of its qubits."""
+    writer = np.full(width, NONE, dtype=np.int32)
+    found: list[list[int]] = [[] for _ in parts]
+    for index in order:
+        writers = np.unique(writer[_qubits(parts[index])])
+        found[index] = writers[writers != NONE].tolist()
+        for operation in parts[index]:
+            writer[written_qubits(operation)] = index
+    return found
+
+
+def _steps(parts: list[list[Operation]], width: int, packer: Packer) -> list[Step]:
+    last = len(parts) - 1
+    sources = _nearest_writers(parts, width, range(len(parts)))
+    blockers = _nearest_writers(parts, width, range(last, -1, -1))
+    needed_until = list(range(len(parts)))
+    for index, earlier in enumerate(sources):
+        for source in earlier:
+            needed_until[source] = index
+
+    # If M changes what a step reads or makes, undoing the step before M is not the same as after
+    # it; and then what that step gives back has changed too.
+    changed = {last}
+    for index in reversed(range(last)):
+        if not changed.isdisjoint(blockers[index]):
+            changed.add(index)
+        if index in changed or isinstance(parts[index][0], Probe):
+            needed_until[index] = last
+
+    steps = []
+    for index, part in enumerate(parts):
+        counts = count_operations(part)
+        toffolis = counts.toffolis + counts.inverted().toffolis  # Each move is mirrored.
+        steps.append(
+            Step(
+                sources=sum(1 << source for source in sources[index]),
+                blockers=sum(1 << blocker for blocker in blockers[index]),
+                needed_until=needed_until[index],
+                growth=growth(part),
+                headroom=headroom(part, packer.width),
+                cost=toffolis * _TOFFOLI_WEIGHT + counts.gates,
+            )
+        )
+    return steps
