@@ -9,6 +9,7 @@ from typing import TextIO
 import cirq
 
 from revmath.backends.cirq_json import compact_json
+from revmath.backends.qasm_names import WORK
 from revmath.compiler.costs import count_gates
 from revmath.compiler.errors import RevmathError
 from revmath.compiler.gates import NONE, Gate, GateArray
@@ -65,7 +66,7 @@ def _flag_qubit(program: Program) -> int:
 
 def _named_qubits(program: Program) -> list[cirq.Qid]:
     groups = {register.name: list(register.qubits) for register in program.registers}
-    work = "work"
+    work = WORK
     while work in groups:
         work += "_"
     groups[work] = program.work_qubits().tolist()

@@ -8,13 +8,11 @@ from collections.abc import Iterable, Mapping
 
 import cirq
 
+from revmath.backends.qasm_names import WORK
+from revmath.compiler import circuit_limits as limits
 from revmath.compiler.errors import RevmathError
 from revmath.compiler.gates import Gate, gate_array
 from revmath.compiler.ir import Block, Call, Operation, Program, Register, Routine, qubit_array
-
-MAX_BIT_INDEX = 10_000_000
-MAX_NESTING = 64
-MAX_REPETITIONS = 1_000_000
 
 _GATE_BY_SIZE = {1: (cirq.X, Gate.X), 2: (cirq.CNOT, Gate.CNOT), 3: (cirq.TOFFOLI, Gate.TOFFOLI)}
 _BRACKETED = re.compile(r"(.+)\[(0|[1-9][0-9]{0,17})\]", re.DOTALL)
@@ -26,22 +24,41 @@ def from_cirq(circuit: cirq.AbstractCircuit) -> Program:
 
     A qubit named `a[3]` is bit 3 of `a`. Qubits such as `a0`, `a1` or `a_0`, `a_1` are the bits of
     `a` in rising order, any other name is a register of one bit, and unnamed qubits form `q`.
+    As in OpenQASM files, `work` is no register but work qubits: |0> before and after.
     """
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise RevmathError(f"from_cirq takes a Cirq circuit, not a {type(circuit).__name__}")
     positions: dict[cirq.Qid, int] = {}
-    registers, width = [], 0
+    groups: dict[str, range] = {}
+    width = 0
     for name, bits in _gather(sorted(circuit.all_qubits())).items():
         positions |= {qubit: width + bit for bit, qubit in bits.items()}
         size = max(bits) + 1
-        if width + size > MAX_BIT_INDEX:
-            raise RevmathError(f"register {name!r} is past the limit of {MAX_BIT_INDEX:,} qubits")
-        registers.append(Register(name, tuple(range(width, width + size)), "update"))
+        limits.check_limit(f"the width of {name!r}", size, limits.MAX_REGISTER_QUBITS)
+        groups[name] = range(width, width + size)
         width += size
-    if not registers:
+    if not groups:
         raise RevmathError("the Cirq circuit has no qubits")
+    limits.check_limit("the number of qubits", width, limits.MAX_QUBITS)
+
     operations = _Reader().operations(circuit, positions, ())
-    return Program(Routine("main", width, operations, range(width)), tuple(registers))
+    if work := groups.pop(WORK, None):
+        allocation = Block(gate_array((Gate.ALLOC, qubit) for qubit in work))
+        operations = [allocation, *operations, allocation.inverted()]
+    registers = tuple(Register(name, tuple(qubits), "update") for name, qubits in groups.items())
+    main = Routine("circuit", width, operations, [q for group in groups.values() for q in group])
+    _check_expansion(main)
+    return Program(main, registers)
+
+
+def _check_expansion(main: Routine) -> None:
+    numbers = {routine: number for number, routine in enumerate(main.routines())}
+    bodies = [routine.operations() for routine in numbers]
+    limits.check_expansion(
+        [routine.width for routine in numbers],
+        [sum(len(op.gates) for op in body if isinstance(op, Block)) for body in bodies],
+        [qubit_array([numbers[op.routine] for op in b if isinstance(op, Call)]) for b in bodies],
+    )
 
 
 def _gather(qubits: Iterable[cirq.Qid]) -> dict[str, dict[int, cirq.Qid]]:
@@ -75,6 +92,7 @@ class _Reader:
 
     def __init__(self) -> None:
         self._routines: dict[int, tuple[Routine, list[cirq.Qid]]] = {}
+        self._call_count = 0
 
     def operations(
         self,
@@ -102,14 +120,12 @@ class _Reader:
     def _calls(
         self, call: cirq.CircuitOperation, positions: Mapping[cirq.Qid, int], path: tuple[int, ...]
     ) -> list[Call]:
-        if len(path) > MAX_NESTING:
-            raise RevmathError(f"sub-circuits are nested past the limit of {MAX_NESTING}")
-        times = None if cirq.is_parameterized(call.repetitions) else int(call.repetitions)
-        if call.repeat_until or times is None or abs(times) > MAX_REPETITIONS:
-            raise RevmathError(
-                f"{_where(path)}: a sub-circuit must repeat a fixed number of times, "
-                f"at most {MAX_REPETITIONS:,}"
-            )
+        if call.repeat_until or cirq.is_parameterized(call.repetitions):
+            raise RevmathError(f"{_where(path)}: a sub-circuit must repeat a fixed number of times")
+        times = int(call.repetitions)
+        self._call_count += abs(times)
+        limits.check_limit("the number of calls", self._call_count, limits.MAX_OPERATIONS)
+        limits.check_limit("the nesting of calls", len(path), limits.MAX_NESTING)
         body = call.circuit
         if id(body) not in self._routines:
             qubits = sorted(body.all_qubits())

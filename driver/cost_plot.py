@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from revmath.circuit import Circuit, require_circuit, title
 from revmath.compiler.breakdown import (
     Stage,
     condensed,
@@ -17,14 +18,12 @@ from revmath.compiler.breakdown import (
 )
 from revmath.compiler.errors import RevmathError
 from revmath.compiler.files import FilePath, atomic_write
-from revmath.compiler.ir import Program, Routine
+from revmath.compiler.ir import Routine
 from revmath.cost_report import printable, top_stages
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from revmath.circuit import Circuit
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 BARS = 18
@@ -33,32 +32,36 @@ TIME_POINTS = 1200
 
 def plot_cost(circuit: Circuit, path: FilePath) -> None:
     """Draw the Toffolis by stage and the live qubits over time, to a .png, .svg or .pdf file."""
-    suffix = os.path.splitext(path)[1].lower()
+    require_circuit(circuit)
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    suffix = os.path.splitext(str(name))[1].lower()
     if suffix not in PICTURE_SUFFIXES:
         raise RevmathError(
-            f"cannot tell the picture format of {os.fspath(path)!r}: "
+            f"cannot tell the picture format of {name!r}: "
             f"end its name in one of {', '.join(PICTURE_SUFFIXES)}"
         )
     with atomic_write(path) as file:
-        cost_figure(circuit.program).savefig(file, format=suffix[1:], dpi=130)
+        cost_figure(circuit).savefig(file, format=suffix[1:], dpi=130)
 
 
-def cost_figure(program: Program) -> Figure:
+def cost_figure(circuit: Circuit) -> Figure:
     # A bare Figure needs no display, and leaves pyplot's state to the user.
     from matplotlib import colormaps
     from matplotlib.figure import Figure
 
-    root = stage_tree(program.main, 1)
+    main = circuit.program.main
+    root = stage_tree(main, 1)
     stages = condensed(top_stages(root), BARS)
     shades = colormaps["tab20"]
     colours = [shades(2 * row % 20 + row // 10) for row in range(len(stages))]
     bars_height = 1.0 + 0.24 * len(stages)
-    figure = Figure(figsize=(9, bars_height + 3.8), layout="constrained")
+    figure = Figure(figsize=(9, bars_height + 4.1), layout="constrained")
+    figure.suptitle(printable(title(circuit), None), parse_math=False, weight="bold")
     # Subfigures, so that long stage names do not narrow the lower panel too.
     grid = figure.add_gridspec(2, 1, height_ratios=(bars_height, 3.8))
     upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     _draw_stages(upper.subplots(), root, stages, colours)
-    _draw_live_qubits(lower.subplots(), program.main, stages, colours)
+    _draw_live_qubits(lower.subplots(), main, stages, colours)
     return figure
 
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from revmath.circuit import Circuit, require_circuit, title
 from revmath.compiler.breakdown import OWN_GATES, Stage, condensed, stage_tree
 from revmath.compiler.costs import toffoli_depth
-from revmath.frontends.literals import format_bound
-
-if TYPE_CHECKING:
-    from revmath.circuit import Circuit
+from revmath.compiler.errors import RevmathError
+from revmath.frontends.literals import format_bound, parse_number
 
 STAGE_LEVELS = 3
 # The rows shown at each level of the printed tree. The JSON tree leaves nothing out.
@@ -62,6 +61,7 @@ class CostReport:
     error_bound: Fraction | None
     error_budget: Mapping[str, Fraction] = field(repr=False)
     design: Mapping[str, str] = field(repr=False)
+    _title: str = field(repr=False)
     _root: Stage = field(repr=False)
 
     def to_json(self, breakdown: bool = False) -> dict[str, Any]:
@@ -74,11 +74,13 @@ class CostReport:
         return data
 
     def text(self, breakdown: bool = False) -> str:
-        return "\n\n".join(table.text() for table in report_tables(self, breakdown))
+        tables = [table.text() for table in report_tables(self, breakdown)]
+        return "\n\n".join([printable(self._title, None), *tables])
 
 
 def cost(circuit: Circuit, *, qualtran: bool = False) -> CostReport:
     """Count a circuit's costs. With `qualtran`, Qualtran counts the Toffolis too."""
+    require_circuit(circuit)
     program = circuit.program
     root = stage_tree(program.main, STAGE_LEVELS)
     qualtran_toffolis = None
@@ -86,7 +88,7 @@ def cost(circuit: Circuit, *, qualtran: bool = False) -> CostReport:
         from revmath.backends.qualtran_bloqs import count_toffolis, to_bloq  # Slow to import.
 
         qualtran_toffolis = count_toffolis(to_bloq(program))
-    metadata = program.metadata
+    budget = _notes(circuit, "error_budget")
     return CostReport(
         toffolis=root.counts.toffolis,
         toffolis_unitary=root.counts.toffolis_unitary,
@@ -96,11 +98,19 @@ def cost(circuit: Circuit, *, qualtran: bool = False) -> CostReport:
         t_count=root.counts.t_count,
         measurements=root.counts.measurements,
         qualtran_toffolis=qualtran_toffolis,
-        error_bound=Fraction(metadata["error_bound"]) if "error_bound" in metadata else None,
-        error_budget={k: Fraction(v) for k, v in metadata.get("error_budget", {}).items()},
-        design=metadata.get("design", {}),
+        error_bound=circuit.error_bound,
+        error_budget={name: parse_number(part) for name, part in budget.items()},
+        design=_notes(circuit, "design"),
+        _title=title(circuit),
         _root=root,
     )
+
+
+def _notes(circuit: Circuit, key: str) -> dict[str, str]:
+    notes = circuit.program.metadata.get(key, {})
+    if not isinstance(notes, Mapping) or not all(isinstance(note, str) for note in notes.values()):
+        raise RevmathError(f"the circuit's metadata is damaged: {key} must map names to text")
+    return dict(notes)
 
 
 def top_stages(root: Stage) -> tuple[Stage, ...]:
@@ -147,7 +157,7 @@ def _stage_rows(stages: Sequence[Stage], toffolis: int, level: int) -> Iterator[
             "  " * level + printable(stage.name),
             f"{stage.calls:,}" if stage.calls else "",
             *(f"{getattr(stage.counts, key):,}" for key in STAGE_COLUMNS),
-            share(stage.counts.toffolis, toffolis),
+            _share(stage.counts.toffolis, toffolis),
         )
         if level + 1 < len(SHOWN_ROWS):
             yield from _stage_rows(stage.parts, toffolis, level + 1)
@@ -160,8 +170,8 @@ def _budget_rows(budget: Mapping[str, Fraction]) -> list[tuple[str, ...]]:
         rest = [part for _, part in entries[SHOWN_ROWS[0] - 1 :]]
         entries[SHOWN_ROWS[0] - 1 :] = [(f"({len(rest)} others)", sum(rest, Fraction()))]
     total = sum(budget.values(), Fraction())
-    return [(printable(name), format_bound(part), share(part, total)) for name, part in entries]
+    return [(printable(name), format_bound(part), _share(part, total)) for name, part in entries]
 
 
-def share(part: Fraction | int, whole: Fraction | int) -> str:
+def _share(part: Fraction | int, whole: Fraction | int) -> str:
     return f"{float(Fraction(part) / whole):.1%}" if whole else ""

@@ -69,9 +69,15 @@ def test_our_own_export_reads_back_with_the_same_unitary_cost(program):
 
 def test_a_wide_round_trip_keeps_bit_order_and_stage_names():
     program = from_cirq(to_cirq(adder(128)))
-    final, _ = evaluate(program, {"a": 3**80, "b": 5**50})
-    assert final == {"a": 3**80, "b": 3**80 + 5**50, "work": 0}
-    assert [stage.name for stage in stage_tree(program.main, 1).parts] == ["add"]
+    check_program(program)
+    assert evaluate(program, {"a": 3**80, "b": 5**50}) == ({"a": 3**80, "b": 3**80 + 5**50}, True)
+    assert stage_tree(program.main, 1).parts[0].name == "add"
+
+
+def test_work_qubits_must_end_clean():
+    x, work = cirq.NamedQubit("x"), cirq.NamedQubit("work[0]")
+    program = from_cirq(cirq.Circuit(cirq.CNOT(x, work)))
+    assert [evaluate(program, {"x": x}) for x in (0, 1)] == [({"x": 0}, True), ({"x": 1}, False)]
 
 
 @pytest.mark.parametrize(
@@ -127,8 +133,9 @@ def nested(levels, repetitions=1):
         (lambda: cirq.Circuit(cirq.CNOT(a, cirq.NamedQubit("q[0]"))), "both claim"),
         (lambda: cirq.Circuit(cirq.X(cirq.NamedQubit("x[99999999999]"))), "limit"),
         (lambda: nested(1, sympy.Symbol("n")), "fixed number"),
-        (lambda: nested(1, 10**12), "at most"),
-        (lambda: nested(70), "nested"),
+        (lambda: nested(1, 10**12), "number of calls"),
+        (lambda: nested(4, 1000), "expanded size"),
+        (lambda: nested(70), "nesting"),
         (
             lambda: cirq.Circuit(cirq.X(a), cirq.FrozenCircuit(cirq.H(a)).to_op()),
             "moment 0 of the sub-circuit at moment 1: H",
