@@ -44,7 +44,7 @@ def declarations(program: Program) -> list[Declaration]:
     kept = {register.name for register in program.registers if _is_usable(register.name)}
     taken, result = set(kept), []
     for register in program.registers:
-        name, comment = register.name, register.role
+        name, comment = register.name, str(register.role)
         if name not in kept:
             name, comment = escaped("reg", name, taken), f"{register.role} {name!a}"
         if register.signed or register.fraction_bits:

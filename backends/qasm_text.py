@@ -44,8 +44,8 @@ class QubitLabels:
 
     def write_gates(self, blocks: Iterable[GateArray], file: TextIO, indent: str = "") -> None:
         """Write the unitary circuit: AND and its uncomputation are both `ccx`."""
-        heads = np.array([f"{indent}{name} " for name in MNEMONICS], dtype=np.bytes_)
-        heads = heads.view(np.uint8).reshape(len(MNEMONICS), -1)
+        words = np.array([f"{indent}{name} " for name in MNEMONICS], dtype=np.bytes_)
+        heads = words.view(np.uint8).reshape(len(MNEMONICS), -1)
         for batch in _batches(blocks):
             gates = batch[(batch[:, 0] != Gate.ALLOC) & (batch[:, 0] != Gate.FREE)]
             operands = self._table.take(gates[:, [2, 3, 1]], axis=0)
