@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from functools import cache
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TextIO
 
 import cirq
@@ -22,6 +23,19 @@ _UNAND, _ALLOC = int(Gate.UNAND), int(Gate.ALLOC)
 _GATE_BY_SIZE = {1: cirq.X, 2: cirq.CNOT, 3: cirq.TOFFOLI}
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Scanning millions of new objects for cycles would take longer than making them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def to_cirq(
     program: Program, *, flatten: bool = False, measured: bool = False, phase: bool = False
 ) -> cirq.Circuit:
@@ -51,6 +65,7 @@ def to_cirq(
     return cirq.Circuit.from_moments(*moments)
 
 
+@_collector_paused()
 def write_cirq_json(program: Program, text_file: TextIO) -> None:
     """Write the hierarchical, unitary circuit for `cirq.read_json`, in Cirq's own types alone."""
     text_file.write(compact_json(to_cirq(program)))
@@ -117,7 +132,7 @@ class _Schedule:
         layers, free_from, operations = self._layers, self._free_from, self._gates
         level_of = free_from.get
         for opcode, target, first, second in zip(*gates.T.tolist(), strict=True):
-            if opcode >= _ALLOC:
+            if opcode >= _ALLOC:  # ALLOC and FREE are no physical gates.
                 continue
             if opcode == _UNAND and self._measured:
                 self._add_measured_uncomputation(target, first, second)
@@ -161,7 +176,7 @@ class _SubCircuits:
         width = max((routine.width for routine in main.routines()[:-1]), default=0)
         self._gates = _Gates(cirq.LineQubit.range(width))
         self._measured = measured
-        self._body = cache(self._build)
+        self._bodies: dict[tuple[Routine, bool], tuple[cirq.FrozenCircuit, list[int]]] = {}
 
     def add_operations(self, schedule: _Schedule, operations: Iterable[Operation]) -> None:
         for operation in operations:
@@ -171,7 +186,10 @@ class _SubCircuits:
                 self._add_call(schedule, operation)
 
     def _add_call(self, schedule: _Schedule, call: Call) -> None:
-        body, touched = self._body(call.routine, call.inverse)
+        key = call.routine, call.inverse
+        if key not in self._bodies:
+            self._bodies[key] = self._build(*key)
+        body, touched = self._bodies[key]
         if not touched:
             return
         outside: list[int] = call.qubits[touched].tolist()

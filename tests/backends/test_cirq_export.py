@@ -1,3 +1,4 @@
+import gc
 import json
 import subprocess
 import sys
@@ -166,6 +167,7 @@ def test_a_huge_circuit_is_not_flattened(monkeypatch):
     assert len(to_cirq(adder(8))) == 1
     with pytest.raises(RevmathError, match="limit of 10 "):
         to_cirq(adder(8), flatten=True)
+    assert gc.isenabled()
 
 
 def written(program, path):
