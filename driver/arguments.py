@@ -9,6 +9,8 @@ from revmath.frontends.oracle.spec import Problem
 
 Exponents = int | tuple[int, int] | range | str
 
+EXPORT_FORMATS = ("qasm2", "qasm3", "cirq-json")
+
 _EXPONENTS = re.compile(r"([+-]?[0-9]{1,30})(?:\s*\.\.\s*([+-]?[0-9]{1,30}))?")
 
 

@@ -2,13 +2,13 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from revmath.compiler.errors import RevmathError
 from revmath.frontends.literals import (
     brief_text,
-    exact_decimal,
+    exact_text,
     parse_number,
     plain_minus,
     quoted,
@@ -21,10 +21,27 @@ _DOMAIN = re.compile(r"([\[(])([^,]*),([^,]*)([\])])")
 
 
 @dataclass(frozen=True)
+class Interval:
+    start: Fraction
+    end: Fraction
+    has_start: bool = True
+    has_end: bool = True
+
+    def __contains__(self, value: Fraction) -> bool:
+        above = self.start <= value if self.has_start else self.start < value
+        return above and (value <= self.end if self.has_end else value < self.end)
+
+    def __str__(self) -> str:
+        ends = f"{exact_text(self.start)},{exact_text(self.end)}"
+        return f"{'[' if self.has_start else '('}{ends}{']' if self.has_end else ')'}"
+
+
+@dataclass(frozen=True)
 class FixedType:
     """Unsigned or two's complement multiples of `step`; the sign is one of the integer bits.
 
-    The domain runs from `low` to `high` steps, both included.
+    The domain runs from `low` to `high` steps, both included. `declared` is the domain as it was
+    written, whose ends may lie between steps.
     """
 
     signed: bool
@@ -32,6 +49,7 @@ class FixedType:
     fraction_bits: int
     low: int
     high: int
+    declared: Interval | None = field(default=None, compare=False)
 
     @staticmethod
     def whole(signed: bool, integer_bits: int, fraction_bits: int) -> "FixedType":
@@ -49,8 +67,16 @@ class FixedType:
         return Fraction(2) ** -self.fraction_bits
 
     @property
+    def unrestricted(self) -> "FixedType":
+        return FixedType.whole(self.signed, self.integer_bits, self.fraction_bits)
+
+    @property
     def has_domain(self) -> bool:
-        return self != FixedType.whole(self.signed, self.integer_bits, self.fraction_bits)
+        return self != self.unrestricted
+
+    @property
+    def domain(self) -> Interval:
+        return self.declared or Interval(self.low * self.step, self.high * self.step)
 
     def encode(self, steps: int) -> int:
         """The bits of a register that holds this many steps."""
@@ -61,19 +87,13 @@ class FixedType:
         negative = self.signed and bits >> (self.width - 1)
         return (bits - (1 << self.width) if negative else bits) * self.step
 
-    def domain_text(self) -> str:
-        """The domain as an interval, each end open or closed as is shorter: `[-8,8)`."""
-        first, before, last, after = (
-            exact_decimal(steps * self.step)
-            for steps in (self.low, self.low - 1, self.high, self.high + 1)
-        )
-        left = min(f"[{first}", f"({before}", key=len)
-        right = min(f"{last}]", f"{after})", key=len)
-        return f"{left},{right}"
+    def range_text(self) -> str:
+        """The first and the last value, for a message."""
+        return f"{brief_text(self.low * self.step)} to {brief_text(self.high * self.step)}"
 
     def __str__(self) -> str:
         name = f"{'s' if self.signed else 'u'}{self.integer_bits}.{self.fraction_bits}"
-        return f"{name}:{self.domain_text()}" if self.has_domain else name
+        return f"{name}:{self.domain}" if self.declared or self.has_domain else name
 
 
 def parse_type(text: str) -> FixedType:
@@ -110,11 +130,13 @@ def _restricted(whole: FixedType, domain: str) -> FixedType:
     match = _DOMAIN.fullmatch(domain)
     if match is None:
         raise RevmathError("write the domain as an interval, such as [-8,8) or (0,1]")
-    start, end = parse_number(match[2]) / whole.step, parse_number(match[3]) / whole.step
-    low = math.ceil(start) if match[1] == "[" else math.floor(start) + 1
-    high = math.floor(end) if match[4] == "]" else math.ceil(end) - 1
+    ends = parse_number(match[2]), parse_number(match[3])
+    declared = Interval(*ends, has_start=match[1] == "[", has_end=match[4] == "]")
+    start, end = declared.start / whole.step, declared.end / whole.step
+    low = math.ceil(start) if declared.has_start else math.floor(start) + 1
+    high = math.floor(end) if declared.has_end else math.ceil(end) - 1
     if low > high:
         raise RevmathError(f"the domain holds no multiple of the step, {brief_text(whole.step)}")
     if low < whole.low or high > whole.high:
-        raise RevmathError(f"the domain reaches outside {whole}, which holds {whole.domain_text()}")
-    return FixedType(whole.signed, whole.integer_bits, whole.fraction_bits, low, high)
+        raise RevmathError(f"the domain reaches outside {whole}, which holds {whole.range_text()}")
+    return replace(whole, low=low, high=high, declared=declared)

@@ -29,8 +29,7 @@ class ExpressionSpec:
     accumulate: FixedType | None = None
 
     def __post_init__(self) -> None:
-        if len(self.inputs) > MAX_INPUTS:
-            raise RevmathError(f"there are more inputs than the limit of {MAX_INPUTS:,}")
+        check_input_count(len(self.inputs))
         for name in self.inputs:
             check_input_name(name)
         for name in self.expression.symbols():
@@ -62,6 +61,11 @@ class ExpressionSpec:
             None if data["error"] is None else parse_number(data["error"]),
             None if data["accumulate"] is None else parse_type(data["accumulate"]),
         )
+
+
+def check_input_count(count: int) -> None:
+    if count > MAX_INPUTS:
+        raise RevmathError(f"there are more inputs than the limit of {MAX_INPUTS:,}")
 
 
 def _check_error(error: Fraction) -> None:

@@ -1,0 +1,34 @@
+"""Write a circuit in another tool's format."""
+
+import codecs
+from collections.abc import Callable
+from typing import TextIO, cast
+
+from revmath.arguments import EXPORT_FORMATS
+from revmath.circuit import Circuit, require_circuit
+from revmath.compiler.files import FilePath, atomic_write
+from revmath.compiler.ir import Program
+from revmath.frontends.options import require_choice
+
+
+def export(circuit: Circuit, path: FilePath, *, to: str = "qasm2") -> None:
+    """Write `qasm2`, `qasm3` or `cirq-json`. A failure leaves an earlier file intact."""
+    require_circuit(circuit)
+    require_choice("export format", to, EXPORT_FORMATS)
+    with atomic_write(path) as file:
+        # Unlike a TextIOWrapper, this keeps no buffer and never closes the file under it.
+        _writer(to)(circuit.program, cast(TextIO, codecs.getwriter("utf-8")(file)))
+
+
+def _writer(format_: str) -> Callable[[Program, TextIO], None]:
+    if format_ == "qasm2":
+        from revmath.backends.qasm2 import write_qasm2
+
+        return write_qasm2
+    if format_ == "qasm3":
+        from revmath.backends.qasm3 import write_qasm3
+
+        return write_qasm3
+    from revmath.backends.cirq_export import write_cirq_json
+
+    return write_cirq_json

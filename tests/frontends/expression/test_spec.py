@@ -1,0 +1,78 @@
+import json
+from fractions import Fraction
+
+import pytest
+
+from revmath import RevmathError
+from revmath.frontends.expression.fixed_type import parse_type
+from revmath.frontends.expression.parser import parse_expression
+from revmath.frontends.expression.spec import MAX_ERROR_BITS, ExpressionSpec
+from revmath.frontends.expression.tree import Expr, binary, number
+
+BYTE, PI = parse_type("u8.0"), Expr("pi")
+
+
+def test_json_keeps_everything_and_the_order_of_the_inputs():
+    inputs = {"y": parse_type("s7.32:(-8,1/3]"), "θ": BYTE, "unused": BYTE}
+    expression = parse_expression("exp(-y^2)/3 - θ*2^-900", inputs)
+    spec = ExpressionSpec(expression, inputs, Fraction(1, 2**MAX_ERROR_BITS), parse_type("s9.9"))
+    again = ExpressionSpec.from_json(json.loads(json.dumps(spec.to_json(), sort_keys=True)))
+    assert again == spec
+    assert list(again.inputs) == ["y", "θ", "unused"]
+    assert again.inputs["y"].domain == inputs["y"].domain
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("result", "the output"),
+        ("sin", "a function"),
+        ("Exp2", "a function"),
+        ("e", "a constant"),
+        ("PI", "a constant"),
+        ("π", "a constant"),
+        ("", "letters"),
+        ("2x", "letters"),
+        ("x²", "letters"),
+        ("a b", "letters"),
+        ("x\n", "letters"),
+        ("x" * 65, "longer than the limit"),
+        (1, "is text"),
+    ],
+)
+def test_names_that_an_input_cannot_take(name, cause):
+    with pytest.raises(RevmathError, match=cause):
+        ExpressionSpec(PI, {name: BYTE})
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [
+        (Fraction(0), "must be positive"),
+        (Fraction(-1, 8), "must be positive, not -0.125"),
+        (Fraction(1, 2**MAX_ERROR_BITS + 1), "below the limit"),
+        (Fraction(2**5000), "past the limit"),
+    ],
+    ids=["zero", "negative", "tiny", "long"],
+)
+def test_bad_errors(error, cause):
+    with pytest.raises(RevmathError, match=cause):
+        ExpressionSpec(PI, {}, error)
+
+
+def test_an_undeclared_symbol():
+    with pytest.raises(RevmathError, match="unknown name 'x'"):
+        ExpressionSpec(Expr("symbol", value="x"), {"y": BYTE})
+
+
+def test_an_accumulator_has_no_domain():
+    with pytest.raises(RevmathError, match="takes no domain"):
+        ExpressionSpec(PI, {}, Fraction(1), parse_type("u8.0:[0,9]"))
+
+
+def test_a_tree_whose_text_could_not_be_read_back_is_refused():
+    total = PI
+    for _ in range(500):
+        total = binary("+", total, number(Fraction(10**1200)))
+    with pytest.raises(RevmathError, match="500,000 characters"):
+        ExpressionSpec(total, {})
