@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from revmath.compiler.gates import LIVENESS_CHANGE, NONE, Gate
+from revmath.compiler.gates import LIVENESS_CHANGE, NONE, Gate, QubitArray, renamed
 from revmath.compiler.ir import Block, Call, Operation, Routine
 from revmath.compiler.passes.listing import OPAQUE, Listing
 
@@ -60,3 +60,47 @@ def with_short_lifetimes(routine: Routine) -> Listing:
     kept = np.ones(len(rows), dtype=np.bool_)
     kept[row[unused]] = kept[row[unused + 1]] = False
     return listing.with_rows(rows[kept][np.lexsort((offset[kept], anchor[kept]))])
+
+
+def renamed_at_births(block: Block, names: QubitArray, new_names: QubitArray) -> Block:
+    """The block under `names`, which is updated: each ALLOC or AND takes the next new name."""
+    gates, result = block.gates, renamed(block.gates, names)
+    births = np.flatnonzero(LIVENESS_CHANGE[gates[:, 0]] > 0)
+    if len(births):
+        order = np.lexsort((births, gates[births, 1]))
+        births, new_names = births[order], new_names[order]
+        born, operands = gates[births, 1].astype(np.int64), gates[:, 1:].astype(np.int64)
+        uses = operands * len(gates) + np.arange(len(gates))[:, np.newaxis]
+        latest = np.searchsorted(born * len(gates) + births, uses, side="right") - 1
+        reborn = (latest >= 0) & (born[latest] == operands)
+        result[:, 1:] = np.where(reborn, new_names[latest], result[:, 1:])
+        last = np.diff(born, append=NONE) != 0
+        names[born[last]] = new_names[last]
+    return Block(result)
+
+
+def one_qubit_a_lifetime(routine: Routine) -> Routine:
+    """The routine with new qubits for all the lifetimes that begin and end inside it."""
+    names, width = np.arange(routine.width, dtype=np.int32), routine.width
+    body: list[Operation] = []
+    for operation in routine.operations():
+        if isinstance(operation, Block):
+            count = int((LIVENESS_CHANGE[operation.gates[:, 0]] > 0).sum())
+            body.append(
+                renamed_at_births(operation, names, np.arange(count, dtype=np.int32) + width)
+            )
+            width += count
+            continue
+        if isinstance(operation, Call):
+            idle = operation.qubits[~operation.live_before]
+            names[idle] = np.arange(len(idle)) + width
+            width += len(idle)
+        body.append(operation.renamed(names))
+    final = np.arange(width, dtype=np.int32)
+    final[names[routine.live_out]] = np.flatnonzero(routine.live_out)
+    return widened(routine, width, (operation.renamed(final) for operation in body))
+
+
+def widened(routine: Routine, width: int, body: Iterable[Operation]) -> Routine:
+    """A routine with the same interface, another body, and more scratch qubits."""
+    return Routine(routine.name, width, body, routine.inputs, routine.results, routine.preserved)

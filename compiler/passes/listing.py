@@ -4,7 +4,7 @@ A listing is a gate array in which the row `(OPAQUE, index, NONE, NONE)` stands 
 probe, kept in a list beside it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +34,15 @@ class Listing:
 
     def with_rows(self, rows: GateArray) -> "Listing":
         return Listing(rows, self.opaque)
+
+    def edited(self, edits: Mapping[int, Sequence[Sequence[int]]]) -> "Listing":
+        """The listing with each row in `edits` replaced by that many gates, perhaps none."""
+        places = sorted(edits)
+        counts, kept = np.ones(len(self.rows), dtype=np.intp), np.ones(len(self.rows), np.bool_)
+        counts[places], kept[places] = [len(edits[place]) for place in places], False
+        rows = np.repeat(self.rows, counts, axis=0)
+        rows[~np.repeat(kept, counts)] = gate_array(g for place in places for g in edits[place])
+        return self.with_rows(rows)
 
     def __iter__(self) -> Iterator[list[int]]:
         """The rows as Python integers, which a loop reads many times faster than numpy's."""

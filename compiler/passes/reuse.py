@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from revmath.compiler.gates import LIVENESS_CHANGE, NONE, Gate, QubitArray, gate_array, renamed
+from revmath.compiler.gates import LIVENESS_CHANGE, NONE, Gate, QubitArray, gate_array
 from revmath.compiler.ir import Block, Call, Operation, Program, Routine, qubit_array
-from revmath.compiler.passes.lifetimes import headroom, with_short_lifetimes
+from revmath.compiler.passes.lifetimes import headroom, renamed_at_births, with_short_lifetimes
 
 
 @dataclass(frozen=True)
@@ -93,27 +93,16 @@ class _Places:
         self._idle = deque(range(len(routine.inputs), width))
 
     def block(self, block: Block) -> Block:
-        gates, result = block.gates, renamed(block.gates, self.of)
-        changes = LIVENESS_CHANGE[gates[:, 0]]
-        events, taken = np.flatnonzero(changes), []
-        for qubit, change in zip(gates[events, 1].tolist(), changes[events].tolist(), strict=True):
+        changes = LIVENESS_CHANGE[block.gates[:, 0]]
+        events, taken = np.flatnonzero(changes), list[int]()
+        born: dict[int, int] = {}
+        for qubit, change in np.stack([block.gates[events, 1], changes[events]], 1).tolist():
             if change > 0:
                 taken.append(self._idle.popleft())
-                self.of[qubit] = taken[-1]
+                born[qubit] = taken[-1]
             else:
-                self._idle.append(int(self.of[qubit]))
-        if taken:
-            # Each use takes the place that its qubit got at its latest birth in this block, if any.
-            births = np.flatnonzero(changes > 0)
-            born = gates[births, 1].astype(np.int64)
-            order = np.lexsort((births, born))
-            born, births, place = born[order], births[order], qubit_array(taken)[order]
-            operands = gates[:, 1:].astype(np.int64)
-            uses = operands * len(gates) + np.arange(len(gates))[:, np.newaxis]
-            latest = np.searchsorted(born * len(gates) + births, uses, side="right") - 1
-            reborn = (latest >= 0) & (born[latest] == operands)
-            result[:, 1:] = np.where(reborn, place[latest], result[:, 1:])
-        return Block(result)
+                self._idle.append(born[qubit] if qubit in born else int(self.of[qubit]))
+        return renamed_at_births(block, self.of, qubit_array(taken))
 
     def call(self, call: Call, callee: _Packed) -> Call:
         before, after = (callee.exit, callee.entry) if call.inverse else (callee.entry, callee.exit)

@@ -1,0 +1,102 @@
+"""Run passes by name, verifying the IR and counting the costs after each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from revmath.compiler.costs import count_gates, toffoli_depth
+from revmath.compiler.errors import RevmathError
+from revmath.compiler.ir import Program
+from revmath.compiler.passes.cancel import Cancel
+from revmath.compiler.passes.constants import Constants
+from revmath.compiler.passes.measure import Measure
+from revmath.compiler.passes.pebble import Pebble
+from revmath.compiler.passes.reuse import Reuse
+from revmath.compiler.passes.schedule import Schedule
+from revmath.compiler.structure import check_program
+
+
+class Pass(Protocol):
+    """Rewrites a program, keeping its registers' function, its probes' values and its metadata."""
+
+    @property
+    def name(self) -> str: ...
+
+    def run(self, program: Program) -> Program: ...
+
+
+def _passes(max_qubits: int | None) -> dict[str, Pass]:
+    passes: list[Pass] = [
+        Constants(),
+        Cancel(),
+        Measure(),
+        Reuse(),
+        Pebble(max_qubits),
+        Schedule(max_qubits),
+    ]
+    return {each.name: each for each in passes}
+
+
+PASS_NAMES = tuple(_passes(None))
+# None of these ever adds a Toffoli or a qubit.
+DEFAULT_PASSES = (Constants.name, Cancel.name, Measure.name, Reuse.name)
+
+
+@dataclass(frozen=True)
+class PassCosts:
+    toffolis: int
+    toffolis_unitary: int
+    toffoli_depth: int
+    qubits: int
+    cnots: int
+
+    @staticmethod
+    def of(program: Program) -> "PassCosts":
+        main = program.main
+        counts = count_gates(main)
+        return PassCosts(
+            counts.toffolis, counts.toffolis_unitary, toffoli_depth(main), main.width, counts.cnots
+        )
+
+
+@dataclass(frozen=True)
+class PassReport:
+    name: str
+    before: PassCosts
+    after: PassCosts
+
+
+def run_passes(
+    program: Program, names: Sequence[str] | None = None, *, max_qubits: int | None = None
+) -> tuple[Program, list[PassReport]]:
+    """Run the named passes in order, or the default ones.
+
+    The result keeps to `max_qubits`: if it is still wider after those passes, `pebble` follows.
+    """
+    names = DEFAULT_PASSES if names is None else names
+    _check_request(names, max_qubits)
+    passes, reports = _passes(max_qubits), list[PassReport]()
+
+    def run(name: str, before: Program) -> Program:
+        after = passes[name].run(before)
+        check_program(after)
+        costs = reports[-1].after if reports else PassCosts.of(before)
+        unchanged = after.main is before.main
+        reports.append(PassReport(name, costs, costs if unchanged else PassCosts.of(after)))
+        return after
+
+    for name in names:
+        program = run(name, program)
+    if max_qubits is not None and program.main.width > max_qubits:
+        program = run(Pebble.name, program)
+    return program, reports
+
+
+def _check_request(names: Sequence[str], max_qubits: int | None) -> None:
+    if isinstance(names, str):
+        raise RevmathError(f"the passes must be a list of names, not the one text {names!r}")
+    for name in names:
+        if name not in PASS_NAMES:
+            raise RevmathError(f"unknown pass {name!r}: choose from {', '.join(PASS_NAMES)}")
+    if max_qubits is not None and (type(max_qubits) is not int or max_qubits < 1):
+        raise RevmathError(f"the qubit limit must be a positive integer, not {max_qubits!r}")
