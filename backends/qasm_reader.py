@@ -175,7 +175,8 @@ class _Reader:
 
 def _check_version(word: str, rest: str) -> None:
     if word != "OPENQASM":
-        raise RevmathError("not an OpenQASM 2 file: it does not start with 'OPENQASM 2.0;'")
+        found = _quoted(word + rest)
+        raise RevmathError(f"not an OpenQASM 2 file: it starts with {found}, not 'OPENQASM 2.0;'")
     if rest.strip() not in ("2.0", "2"):
         raise RevmathError(f"only OpenQASM 2.0 can be read, not version {_quoted(rest)}")
 
