@@ -6,9 +6,8 @@ from array import array
 import numpy as np
 
 from revmath.backends.qasm_names import WORK
-from revmath.backends.simulator_code import layer
 from revmath.compiler.errors import RevmathError
-from revmath.compiler.gates import NONE, Gate, GateArray
+from revmath.compiler.gates import NONE, Gate, GateArray, layer
 from revmath.compiler.ir import Block, Program, Register, Routine, qubit_array
 
 MAX_QASM_QUBITS = 1 << 22

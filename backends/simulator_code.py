@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from revmath.compiler.errors import MalformedCircuit
-from revmath.compiler.gates import CONTROL_COUNT, NONE, Gate, GateArray, QubitArray
+from revmath.compiler.gates import CONTROL_COUNT, NONE, Gate, GateArray, QubitArray, layer
 from revmath.compiler.ir import Block, Call, Program, Routine, qubit_array
 
 CALL = len(Gate)  # (CALL, routine, position in `arguments`, 1 forwards or -1 backwards)
@@ -112,13 +112,6 @@ class LinkedProgram:
     def _emit(self, instructions: GateArray) -> None:
         self._pieces.append(instructions.astype(np.int32, copy=False))
         self._length += len(instructions)
-
-
-def layer(gate: Gate, targets: QubitArray, controls: QubitArray | int = NONE) -> GateArray:
-    """One gate on each target."""
-    gates = np.full((len(targets), 4), NONE, dtype=np.int32)
-    gates[:, 0], gates[:, 1], gates[:, 2] = gate, targets, controls
-    return gates
 
 
 def _check_addresses(routine: Routine, sound: object) -> None:

@@ -40,6 +40,13 @@ def gate_array(gates: Iterable[Sequence[int]]) -> GateArray:
     return np.array(rows, dtype=np.int32).reshape(-1, 4)
 
 
+def layer(gate: Gate, targets: QubitArray, controls: QubitArray | int = NONE) -> GateArray:
+    """One gate on each target."""
+    gates = np.full((len(targets), 4), NONE, dtype=np.int32)
+    gates[:, 0], gates[:, 1], gates[:, 2] = gate, targets, controls
+    return gates
+
+
 def inverted(gates: GateArray) -> GateArray:
     result = gates[::-1].copy()
     result[:, 0] = INVERSE[result[:, 0]]
@@ -53,3 +60,10 @@ def renamed(gates: GateArray, qubits: QubitArray) -> GateArray:
     operands = gates[:, 1:]
     result[:, 1:] = np.where(operands == NONE, NONE, qubits[operands])
     return result
+
+
+def distinct(qubits: QubitArray) -> QubitArray:
+    """Sorted, without repeats and without `NONE`; many times faster than `np.unique`."""
+    ordered = np.sort(qubits, axis=None)
+    kept: QubitArray = ordered[np.diff(ordered, prepend=NONE) != 0]
+    return kept[kept != NONE]
