@@ -2,13 +2,24 @@
 
 import random
 
+from hypothesis import strategies as st
+
 from revmath.backends.simulator import Simulator
 from revmath.compiler.builder import Builder
-from revmath.compiler.costs import count_gates
+from revmath.compiler.costs import count_gates, toffoli_depth
 from revmath.compiler.gates import Gate, gate_array
-from revmath.compiler.ir import Block, Call, Probe, Program, Register, Routine, flat_gates
+from revmath.compiler.ir import (
+    Block,
+    Call,
+    Probe,
+    Program,
+    Register,
+    Routine,
+    flat_gates,
+    qubit_array,
+)
 from revmath.compiler.structure import check_program
-from support.random_circuits import all_inputs
+from support.random_circuits import all_inputs, programs
 
 
 def assert_equivalent(before, after, inputs=None):
@@ -21,6 +32,22 @@ def assert_equivalent(before, after, inputs=None):
     assert (found.registers, found.probes) == (expected.registers, expected.probes)
     assert after.metadata == before.metadata
     assert _meanings(after) == _meanings(before)
+
+
+def assert_no_dearer(before, after):
+    """No more Toffolis, forwards or inverted, and no more depth or qubits."""
+    old, new = count_gates(before.main), count_gates(after.main)
+    assert new.toffolis <= old.toffolis
+    assert new.inverted().toffolis <= old.inverted().toffolis
+    assert new.toffolis_unitary <= old.toffolis_unitary
+    assert toffoli_depth(after.main) <= toffoli_depth(before.main)
+    assert after.main.width <= before.main.width
+
+
+def mixed_programs():
+    """Random hierarchies and random mirrors of stages, as built or as imported flat."""
+    built = programs(probes=True) | st.builds(staged_program, st.integers(0, 2**32))
+    return built | built.map(unitary_flat)
 
 
 def _meanings(program):
@@ -45,10 +72,10 @@ def parse(text, inputs, name="main", preserved=(), **callees):
         qubits = [int(qubit) for qubit in qubits]
         width = max(width, *(qubit + 1 for qubit in qubits))
         if word == "probe":
-            operations.append(Probe("probe", gate_array([qubits])[0, : len(qubits)]))
+            operations.append(Probe("probe", qubit_array(qubits)))
         elif word.lstrip("~") in callees:
             callee = callees[word.lstrip("~")]
-            operations.append(Call(callee, Routine("", width, [], qubits).inputs, word[0] == "~"))
+            operations.append(Call(callee, qubit_array(qubits), word[0] == "~"))
         else:
             operations.append(Block(gate_array([(Gate[word.upper()], qubits[-1], *qubits[:-1])])))
     return Routine(name, width, operations, range(inputs), preserved=preserved)
@@ -95,7 +122,8 @@ def unitary_flat(program):
     fresh = [qubit for qubit in range(main.width) if not main.live_in[qubit]]
     gates = [(Gate.ALLOC, qubit) for qubit in fresh]
     for rows in flat_gates(main.operations()):
-        gates += [(min(row[0], Gate.TOFFOLI), *row[1:]) for row in rows.tolist() if row[0] < 5]
+        physical = rows[rows[:, 0] < Gate.ALLOC].tolist()
+        gates += [(min(opcode, Gate.TOFFOLI), *qubits) for opcode, *qubits in physical]
     gates += [(Gate.FREE, qubit) for qubit in program.work_qubits().tolist()]
     return Program(main.with_operations([Block(gate_array(gates))]), program.registers)
 
