@@ -11,13 +11,22 @@ MAX_DAYS = 30
 GATES_A_SECOND = 10**11
 MPMATH_SECONDS = Fraction(1, 25_000)
 
+_OVERHEAD_GATES = 100  # Loading an input and reading its flag.
 _DAY = 86_400
-_UNITS = (("years", 365 * _DAY), ("days", _DAY), ("hours", 3600), ("minutes", 60))
+_UNITS: tuple[tuple[str, Fraction | int], ...] = (
+    ("years", 365 * _DAY),
+    ("days", _DAY),
+    ("hours", 3600),
+    ("minutes", 60),
+    ("seconds", 1),
+    ("ms", Fraction(1, 10**3)),
+    ("us", Fraction(1, 10**6)),
+)
 
 
 def simulation_seconds(inputs: int, gates: int) -> Fraction:
     """The time on one core; exact, because a count of inputs can be past the range of a float."""
-    return Fraction(inputs * gates, GATES_A_SECOND)
+    return Fraction(inputs * (gates + _OVERHEAD_GATES), GATES_A_SECOND)
 
 
 def scan_seconds(problem: Problem) -> Fraction:
@@ -42,11 +51,11 @@ def require_feasible_search(problem: Problem, seconds: Fraction, cores: int) -> 
     require_feasible("simulating the oracle", problem.input_count, seconds, cores, advice)
 
 
-def duration_text(seconds: Fraction) -> str:
-    for unit, length in _UNITS:
-        if seconds >= 2 * length:
-            return f"{_count_text(round(seconds / length))} {unit}"
-    return f"{float(seconds):.2g} seconds" if seconds < 10 else f"{round(seconds)} seconds"
+def duration_text(seconds: Fraction | float) -> str:
+    """A time in a fitting unit, to two digits or to the whole unit."""
+    unit, length = next((entry for entry in _UNITS if seconds >= 2 * entry[1]), _UNITS[-1])
+    amount = Fraction(seconds) / length
+    return f"{float(amount):.2g} {unit}" if amount < 10 else f"{_count_text(round(amount))} {unit}"
 
 
 def _count_text(count: int) -> str:

@@ -1,0 +1,192 @@
+"""For your own tests: check a circuit against an mpmath function, and hypothesis strategies.
+
+The strategies need the extra `revmath[testing]`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from revmath.circuit import Circuit, register_type, require_circuit, specification
+from revmath.compiler.errors import RevmathError
+from revmath.frontends.expression import symbols
+from revmath.frontends.expression.fixed_type import MAX_WIDTH, FixedType, parse_type
+from revmath.frontends.expression.symbols import Expression
+from revmath.frontends.options import require_integer
+from revmath.frontends.oracle.spec import OracleSpec
+from revmath.verification import verify_against
+from revmath.verification_registers import special_steps
+from revmath.verification_report import Verification
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import DrawFn, SearchStrategy
+
+__all__ = ["assert_matches", "expressions", "fixed_types", "inputs", "values"]
+
+# A subexpression, and a bound on its magnitude that plain interval arithmetic can prove too.
+_Bounded = tuple[Expression, Fraction]
+
+_LARGEST_FACTOR = 1 << 16
+
+
+def assert_matches(
+    circuit: Circuit, function: Callable[..., Any], *, samples: int = 1000, seed: int = 0
+) -> Verification:
+    """Raise an `AssertionError` unless the circuit is within its error bound of `function`.
+
+    `function` takes one exact mpmath number for each input, in the order of `circuit.registers`,
+    and is called at a high working precision. For an oracle it takes x, and its significand is
+    compared. The inputs and the other checks are those of `verify`.
+    """
+    __tracebackhide__ = True  # pytest then points at the caller.
+    if not callable(function):
+        raise RevmathError(f"expected a function, not a {type(function).__name__}")
+    verification = verify_against(circuit, function, samples, seed)
+    if not verification.passed:
+        raise AssertionError(verification.text())
+    return verification
+
+
+def fixed_types(*, max_width: int = 16, domains: bool = True) -> SearchStrategy[str]:
+    """Types such as `u3.5` and, with `domains`, `s4.2:[-1.25,3]`."""
+    st = _strategies()
+    require_integer("the largest width", max_width)
+    if not 1 <= max_width <= MAX_WIDTH:
+        raise RevmathError(f"the largest width must be from 1 to {MAX_WIDTH:,}, not {max_width}")
+
+    def build(draw: DrawFn) -> str:
+        signed, width = draw(st.booleans()), draw(st.integers(1, max_width))
+        whole_bits = draw(st.integers(int(signed), width))
+        whole = FixedType.whole(signed, whole_bits, width - whole_bits)
+        if not (domains and draw(st.booleans())):
+            return str(whole)
+        low, high = sorted((draw(_steps(whole)), draw(_steps(whole))))
+        return str(FixedType(signed, whole_bits, width - whole_bits, low, high))
+
+    strategy: SearchStrategy[str] = st.composite(build)()
+    return strategy
+
+
+def values(type: str) -> SearchStrategy[Fraction]:
+    """The values of a type within its domain, the ends among them."""
+    return _values(parse_type(type))
+
+
+def inputs(circuit: Circuit) -> SearchStrategy[dict[str, Fraction]]:
+    """Arguments for `revmath.run(circuit, **drawn)`; registers that it updates get values too."""
+    require_circuit(circuit)
+    st, spec = _strategies(), specification(circuit)
+    roles = ("update",) if isinstance(spec, OracleSpec) else ("input", "update")
+    registers = [register for register in circuit.program.registers if register.role in roles]
+    columns = {register.name: _values(register_type(circuit, register)) for register in registers}
+    if isinstance(spec, OracleSpec):
+        format_, low, high = spec.problem.format, spec.problem.low, spec.problem.high
+        fractions = _steps(FixedType.whole(False, 0, format_.bits))
+        columns["x"] = st.builds(format_.value, st.integers(low, high), fractions)
+    strategy: SearchStrategy[dict[str, Fraction]] = st.fixed_dictionaries(columns)
+    return strategy
+
+
+def expressions(
+    inputs: Mapping[str, str], *, max_operations: int = 5, polynomial: bool = False
+) -> SearchStrategy[Expression]:
+    """Expressions over these typed inputs that are defined on all of their domains.
+
+    A `polynomial` has only + - * and powers, and binary constants, so it compiles exactly.
+    """
+    st = _strategies()
+    require_integer("the number of operations", max_operations)
+    if not isinstance(inputs, Mapping) or not inputs or max_operations < 1:
+        raise RevmathError("expressions need some inputs, as in {'x': 's4.28'}, and an operation")
+    leaves = [(symbols.symbol(name, text), _magnitude(text)) for name, text in inputs.items()]
+    denominators = (1, 2, 8, 1024) if polynomial else (1, 2, 3, 10, 1024)
+    numbers = st.builds(Fraction, st.integers(-40, 40), st.sampled_from(denominators))
+    constants = numbers.map(lambda number: (number, abs(number)))
+    operations = ["+", "-", "*", "neg", "pow"]
+    if not polynomial:
+        constants |= st.sampled_from([(symbols.pi, Fraction(4)), (symbols.e, Fraction(3))])
+        operations += ["/", "abs", "sin", "cos", "tan", "exp", "exp2", "log", "log2"]
+        operations += ["sqrt", "atan", "asin"]
+
+    def build(draw: DrawFn) -> Expression:
+        # Operands come from all that has been built, so that subexpressions are shared.
+        built = list(leaves)
+        for _ in range(draw(st.integers(1, max_operations))):
+            operation = draw(st.sampled_from(operations))
+            earlier = st.sampled_from(built[::-1])
+            first = built[-1] if len(built) > len(leaves) else draw(earlier)
+            if operation in ("+", "-", "*", "/"):
+                pair = draw(st.permutations([first, draw(earlier | constants)]))
+                built.append(_binary(operation, pair[0], pair[1]))
+            elif operation == "pow":
+                base, bound = _scaled(first, _LARGEST_FACTOR)
+                power = draw(st.integers(0, 4))
+                built.append((base**power, bound**power))
+            else:
+                built.append(_unary(operation, first))
+        return built[-1][0]
+
+    strategy: SearchStrategy[Expression] = st.composite(build)()
+    return strategy
+
+
+def _binary(operation: str, left: _Bounded, right: _Bounded) -> _Bounded:
+    (a, a_bound), (b, b_bound) = left, right
+    if operation == "*":
+        (a, a_bound), (b, b_bound) = _scaled(left, _LARGEST_FACTOR), _scaled(right, _LARGEST_FACTOR)
+        return a * b, a_bound * b_bound
+    if operation == "/":
+        return a / (abs(b) + Fraction(1, 2)), 2 * a_bound
+    return a + b if operation == "+" else a - b, a_bound + b_bound
+
+
+def _unary(operation: str, operand: _Bounded) -> _Bounded:
+    a, bound = operand
+    if operation == "neg":
+        return -a, bound
+    if operation in ("log", "log2"):
+        return (abs(a) + Fraction(1, 4)).apply(operation), bound + 2
+    if operation == "sqrt":
+        return abs(a).apply(operation), bound + 1
+    if operation in ("exp", "exp2"):
+        return _scaled(operand, 4)[0].apply(operation), Fraction(55)
+    if operation in ("tan", "asin"):
+        # Strictly inside asin's domain, since the bound of a constant such as pi is not exact.
+        return _scaled(operand, Fraction(15, 16))[0].apply(operation), Fraction(2)
+    return a.apply(operation), bound if operation == "abs" else Fraction(2)
+
+
+def _scaled(operand: _Bounded, limit: Fraction | int) -> _Bounded:
+    """The operand, divided by a power of two if its magnitude could pass `limit`."""
+    a, bound = operand
+    divisor = 1 << int(bound / limit).bit_length()
+    return operand if bound <= limit else (a / divisor, bound / divisor)
+
+
+def _magnitude(text: str) -> Fraction:
+    type_ = parse_type(text)
+    return max(-type_.low, type_.high) * type_.step
+
+
+def _values(type_: FixedType) -> SearchStrategy[Fraction]:
+    return _steps(type_).map(lambda steps: steps * type_.step)
+
+
+def _steps(type_: FixedType) -> SearchStrategy[int]:
+    st = _strategies()
+    strategy: SearchStrategy[int] = st.integers(type_.low, type_.high) | st.sampled_from(
+        special_steps(type_)
+    )
+    return strategy
+
+
+def _strategies() -> Any:
+    try:
+        from hypothesis import strategies
+    except ModuleNotFoundError:
+        raise RevmathError(
+            "the strategies need hypothesis: install the extra, revmath[testing]"
+        ) from None
+    return strategies
