@@ -81,10 +81,12 @@ class Builder:
 
     def fan_out(self, control: int, targets: QubitArray) -> None:
         """A CNOT from `control` to each target; the quick way to write a table entry."""
+        if not len(targets):
+            return
         gates: GateArray = np.empty((len(targets), 4), dtype=np.int32)
         gates[:] = (_CNOT, NONE, control, NONE)
         gates[:, 1] = targets
-        self._pending += gates.ravel().tolist()
+        self._append(Block(gates))
 
     def probe(self, name: str, qubits: Sequence[int]) -> None:
         self._append(Probe(name, qubit_array(qubits)))
@@ -111,7 +113,7 @@ class Builder:
         start, scope = len(self._operations), Scope()
         yield scope
         self._flush()
-        scope.operations = self._operations[start:]
+        scope.operations = list(_join_blocks(self._operations[start:]))
 
     def undo(self, scope: Scope) -> None:
         """Run a scope backwards. The qubits that it left live must hold what it left in them."""

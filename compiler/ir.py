@@ -17,6 +17,7 @@ from revmath.compiler.gates import (
     GateArray,
     Mask,
     QubitArray,
+    distinct,
     inverted,
     renamed,
 )
@@ -34,8 +35,7 @@ class Block:
 
     @cached_property
     def qubits(self) -> QubitArray:
-        operands = np.unique(self.gates[:, 1:])
-        return qubit_array(operands[operands != NONE])
+        return distinct(self.gates[:, 1:])
 
     @cached_property
     def liveness_change(self) -> NDArray[np.int32]:
@@ -240,4 +240,4 @@ class Program:
 
     def work_qubits(self) -> QubitArray:
         named = [qubit for register in self.registers for qubit in register.qubits]
-        return qubit_array(np.setdiff1d(np.arange(self.main.width), named))
+        return np.delete(np.arange(self.main.width, dtype=np.int32), named)

@@ -3,7 +3,15 @@
 import numpy as np
 
 from revmath.compiler.errors import MalformedCircuit
-from revmath.compiler.gates import CONTROL_COUNT, LIVENESS_CHANGE, NONE, Gate, Mask, QubitArray
+from revmath.compiler.gates import (
+    CONTROL_COUNT,
+    LIVENESS_CHANGE,
+    NONE,
+    Gate,
+    Mask,
+    QubitArray,
+    distinct,
+)
 from revmath.compiler.ir import Block, Call, Probe, Program, Routine
 
 
@@ -52,7 +60,7 @@ def _require(condition: object, routine: Routine, fault: str) -> None:
 def _check_qubits(routine: Routine, qubits: QubitArray, what: str) -> None:
     inside = (qubits >= 0) & (qubits < routine.width)
     _require(inside.all(), routine, f"{what} lie outside the routine")
-    _require(len(np.unique(qubits)) == len(qubits), routine, f"{what} repeat a qubit")
+    _require(len(distinct(qubits)) == len(qubits), routine, f"{what} repeat a qubit")
 
 
 def _check_probe(routine: Routine, probe: Probe, live: Mask) -> None:

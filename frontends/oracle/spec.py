@@ -56,7 +56,7 @@ class Problem:
         return len(self.exponents) << self.format.bits
 
     def index(self, exponent: int, fraction: int) -> int:
-        return (exponent - self.low) << self.format.bits | fraction
+        return ((exponent - self.low) << self.format.bits) + fraction
 
     def input_at(self, index: int) -> tuple[int, int]:
         """The exponent and fraction of an index."""

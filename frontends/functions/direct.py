@@ -1,0 +1,42 @@
+"""f straight from the input's bits, with no argument reduction."""
+
+from fractions import Fraction
+
+from flint import arb
+
+from revmath.frontends.functions.binades import Binades
+from revmath.frontends.functions.function import Formula, Method
+from revmath.frontends.words.balls import ball, enclosure, working_precision
+from revmath.frontends.words.graph import Node
+from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.sums import Sum
+from revmath.frontends.words.table import Column, Table
+
+
+def smooth_magnitude(method: Method, name: str, formula: Formula, binades: Binades) -> Node:
+    """|f| up to a power of two, on a single binade where f has no zero and no pole."""
+    binade = arb(2) ** binades.exponents.start
+    with working_precision(64):
+        middle = formula(binade * ball(Fraction(3, 2)))
+        scale = arb(2) ** -exponent_of(middle) * (1 if middle > 0 else -1)
+    return method.approximate(name, lambda m: formula(m * binade) * scale, binades.significand)
+
+
+def tabulated_magnitude(formula: Formula, binades: Binades) -> Node:
+    """The table method at degree 0: one entry for each input. Only for the smallest formats."""
+    values = []
+    for exponent in binades.exponents:
+        with working_precision(2 * binades.constant_bits + max(0, exponent)):
+            for fraction in range(1 << binades.format.bits):
+                value = abs(formula(ball(binades.format.value(exponent, fraction))))
+                scaled = value * arb(2) ** -exponent_of(value)
+                values.append(Interval.of(1) if value.is_zero() else enclosure(scaled))
+    table = Table("lookup", binades.fraction + binades.index, range(len(values)), len(values))
+    column = Column.enclosing(table, values, -binades.constant_bits)
+    return Sum("lookup", column=column, bounds=column.range.widened(column.uncertainty))
+
+
+def exponent_of(value: arb) -> int:
+    """floor(log2 |value|) of the ball's midpoint."""
+    mantissa, exponent = map(int, value.mid().man_exp())
+    return exponent + mantissa.bit_length() - 1

@@ -1,0 +1,10 @@
+"""The natural exponential."""
+
+from flint import arb
+
+from revmath.frontends.functions.exponential import Exponential
+
+# By the Lindemann-Weierstrass theorem, no result is exact for a non-zero rational input.
+FUNCTION = Exponential(
+    "exp", lambda x: x.exp(), lambda: 1 / arb.const_log2(), lambda _: []
+).function()

@@ -1,0 +1,79 @@
+"""What a function's file defines, and the pieces that most of them share."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from flint import arb
+
+from revmath.frontends.functions.binades import Binades, Unmarked
+from revmath.frontends.words.analytic import Analytic
+from revmath.frontends.words.approximation import Approximation
+from revmath.frontends.words.balls import ball, enclosure
+from revmath.frontends.words.graph import Node
+from revmath.frontends.words.interval import Interval
+
+# Works on a ball and on a power series of balls alike, as python-flint's methods do.
+Formula = Callable[[Any], Any]
+Shared = TypeVar("Shared", bound=Node)
+
+
+class OutsideDomain(ArithmeticError):
+    """The message completes "possible ...": for example, "division by zero"."""
+
+
+class Method:
+    """Makes the nodes of one graph by the chosen method, each shared node once."""
+
+    def __init__(self, splitting: bool) -> None:
+        self.splitting = splitting
+        self._nodes: dict[Hashable, Any] = {}
+
+    def approximate(self, name: str, function: Formula | Analytic, operand: Node) -> Node:
+        """A piecewise polynomial, for an operand whose range stays clear of singularities."""
+        analytic = function if isinstance(function, Analytic) else Analytic.of(function)
+        return Approximation(name, analytic, operand, by_series=self.splitting)
+
+    def shared(self, make: Callable[..., Shared], *arguments: Hashable) -> Shared:
+        if (make, arguments) not in self._nodes:
+            self._nodes[make, arguments] = make(*arguments)
+        node: Shared = self._nodes[make, arguments]
+        return node
+
+
+@dataclass(frozen=True)
+class OracleRule:
+    """`magnitude` is |f(x)| times any power of two, with a range that is positive and proven.
+
+    `unmarked` are the inputs whose result is exact, overflows or is subnormal. `lean` is the side
+    of a power of two where f comes to rest: -1 for sin, which stays just under 1 and under x.
+    """
+
+    magnitude: Callable[[Method, Binades], Node]
+    unmarked: Callable[[Binades], Iterable[Unmarked]]
+    lean: int
+
+
+@dataclass(frozen=True)
+class Function:
+    """`image` encloses f on an interval, or raises `OutsideDomain`. `build` makes f's node.
+
+    `parity` is 1 for an even function, -1 for an odd one, and 0 for neither.
+    """
+
+    name: str
+    formula: Formula
+    image: Callable[[Interval], Interval]
+    build: Callable[[Method, Node], Node]
+    parity: int = 0
+    oracle: OracleRule | None = None
+
+
+def between_ends(formula: Callable[[arb], arb], domain: Interval) -> Interval:
+    """The image of a monotonic function."""
+    return enclosure(formula(ball(domain.low))) | enclosure(formula(ball(domain.high)))
+
+
+def is_narrow(domain: Interval) -> bool:
+    """Whether it is far enough from 0 for equal table intervals to serve a singularity there."""
+    return domain.magnitude < 6 * domain.least_magnitude

@@ -1,0 +1,126 @@
+"""Analytic functions of one variable, known through rigorous Taylor coefficients."""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, arb_series
+
+from revmath.frontends.dyadic import floor_log2, power_of_two, rounded_up
+from revmath.frontends.words.balls import Unbounded, ball, enclosure, working_precision
+from revmath.frontends.words.interval import Interval
+
+SeriesMap = Callable[[arb_series], arb_series]
+
+_MAX_SUBDIVISIONS = 150
+# Subdivision stops when no piece's bounds overshoot the values seen by more than this share.
+_SLACK = Fraction(1, 16)
+
+
+@dataclass(frozen=True)
+class Analytic:
+    """`taylor(x, n)` encloses f(x), f'(x), f''(x)/2, ... (n of them) for every point of the ball x."""
+
+    taylor: Callable[[arb, int], list[arb]]
+
+    @staticmethod
+    def of(function: SeriesMap) -> "Analytic":
+        def taylor(point: arb, length: int) -> list[arb]:
+            try:
+                series = function(arb_series([point, 1], prec=length))
+            except (ValueError, ZeroDivisionError):  # Arb refuses to divide by a ball around 0.
+                return [arb.nan()] * length
+            return padded(series, length)
+
+        return Analytic(taylor)
+
+    def over_argument(self) -> "Analytic":
+        """f(x)/x for an f with f(0) = 0: it keeps the relative accuracy that f loses there."""
+
+        def quotient(point: arb, length: int) -> list[arb]:
+            numerator = arb_series(self.taylor(point, length), prec=length)
+            return padded(numerator / arb_series([point, 1], prec=length), length)
+
+        def taylor(point: arb, length: int) -> list[arb]:
+            if point.is_exact() and not point.is_zero():
+                return quotient(point, length)
+            # f(x)/x is the mean of f' between 0 and x, so its coefficients are means of f's next.
+            means = self.taylor(point.union(arb(0)), length + 1)[1:]
+            if point.contains(0):
+                return means
+            pairs = zip(means, quotient(point, length), strict=True)
+            return [ratio if ratio.rad() < mean.rad() else mean for mean, ratio in pairs]
+
+        return Analytic(taylor)
+
+    def over(self, domain: Interval, order: int = 0) -> Interval:
+        """One enclosure of Taylor coefficient `order` over `domain`; raises `Unbounded`."""
+        whole = self.taylor(ball(domain), order + 2)
+        value = whole[order]
+        if domain.width and whole[order + 1].is_finite():
+            offsets = ball(domain + Interval.of(-domain.middle))
+            centre = self.taylor(ball(domain.middle), order + 1)[order]
+            by_mean_value = centre + (order + 1) * whole[order + 1] * offsets
+            return enclosure(value) & enclosure(by_mean_value)
+        return enclosure(value)
+
+    def bounds(self, domain: Interval, order: int = 0) -> Interval:
+        """Like `over`, but tight: the loosest piece is halved until little is left to gain."""
+        with working_precision(96 + resolution(domain)):
+            return _outward(self._subdivide(domain, order))
+
+    def slope(self, domain: Interval) -> Fraction:
+        return self.bounds(domain, 1).magnitude
+
+    def _subdivide(self, domain: Interval, order: int) -> Interval:
+        seen = self.over(Interval.of(domain.low), order) | self.over(
+            Interval.of(domain.high), order
+        )
+        pieces: list[tuple[int, Fraction, int, Interval, Interval | None]] = []
+
+        def overshoot(bounds: Interval) -> Fraction:
+            return max(seen.low - bounds.low, bounds.high - seen.high)
+
+        def examine(piece: Interval, serial: int) -> None:
+            try:
+                bounds = self.over(piece, order)
+            except Unbounded:
+                heapq.heappush(pieces, (0, -piece.width, serial, piece, None))
+            else:
+                heapq.heappush(pieces, (1, -overshoot(bounds), serial, piece, bounds))
+
+        examine(domain, 0)
+        for step in range(_MAX_SUBDIVISIONS):
+            *_, piece, bounds = pieces[0]
+            scale = seen.magnitude if order else min(seen.width, seen.least_magnitude or seen.width)
+            if not piece.width or (bounds is not None and -pieces[0][1] <= scale * _SLACK):
+                break
+            heapq.heappop(pieces)
+            seen |= self.over(Interval.of(piece.middle), order)
+            for serial, half in enumerate(piece.halves(), 2 * step + 1):
+                examine(half, serial)
+        for *_, bounds in pieces:
+            if bounds is None:
+                raise Unbounded
+            seen |= bounds
+        return seen
+
+
+def padded(series: arb_series, length: int) -> list[arb]:
+    """A series' coefficients with the zeros that Arb leaves off; unknown past its precision."""
+    coefficients = list(series.coeffs())
+    coefficients += [arb(0)] * (series.prec - len(coefficients))
+    return (coefficients + [arb.nan()] * length)[:length]
+
+
+def resolution(domain: Interval) -> int:
+    """Bits enough to place a point of `domain` to within 1, and to within the domain's width."""
+    size = max(0, floor_log2(domain.magnitude or Fraction(1)))
+    return size + max(0, -floor_log2(domain.width or Fraction(1)))
+
+
+def _outward(bounds: Interval) -> Interval:
+    """Shorter ends, while a narrow interval stays narrow and a tiny end keeps its sign."""
+    bits = 48 + max(0, floor_log2((bounds.magnitude or 1) / (bounds.width or power_of_two(-4096))))
+    return Interval(-rounded_up(-bounds.low, bits), rounded_up(bounds.high, bits))

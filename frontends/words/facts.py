@@ -1,0 +1,49 @@
+"""Nodes that make no gates, but add what the caller has proven about a value."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from revmath.frontends.words.graph import Node, TooCoarse
+from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.netlist import Netlist
+from revmath.frontends.words.word import ErrorBound, Word
+
+
+class Within(Node):
+    """The operand, whose ideal value lies in `bounds`."""
+
+    def __init__(self, operand: Node, bounds: Interval) -> None:
+        self.operands, self.range = (operand,), bounds
+
+    def realise(self, netlist: Netlist, words: Sequence[Word], tolerance: Fraction) -> Word:
+        (word,) = words
+        return replace(word, range=word.range & self.range.widened(word.error.total))
+
+
+class AtLeast(Node):
+    """The operand, whose ideal value is at least `least` in magnitude, and is meant to be positive."""
+
+    def __init__(self, operand: Node, least: Fraction) -> None:
+        self.operands, self._least = (operand,), least
+        self.range = Interval(max(least, operand.range.low), max(least, operand.range.high))
+
+    def realise(self, netlist: Netlist, words: Sequence[Word], tolerance: Fraction) -> Word:
+        (word,) = words
+        if word.ideal_range.low <= -self._least:  # A fold could have chosen the wrong sign.
+            raise TooCoarse
+        low = max(word.range.low, self._least - word.error.total)
+        return replace(word, range=Interval(low, word.range.high))
+
+
+class Nearly(Node):
+    """The operand, standing in for a quantity that is a `relative` error away from it."""
+
+    def __init__(self, operand: Node, stage: str, relative: Fraction) -> None:
+        self.operands, self.range = (operand,), operand.range
+        self._stage, self._relative = stage, relative
+
+    def realise(self, netlist: Netlist, words: Sequence[Word], tolerance: Fraction) -> Word:
+        (word,) = words
+        amount = self._relative * word.ideal_range.magnitude
+        return word.with_more_error(ErrorBound.at(self._stage, amount))

@@ -1,0 +1,66 @@
+"""Closed intervals with exact ends."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: Fraction
+    high: Fraction
+
+    @staticmethod
+    def of(*values: Fraction | int) -> "Interval":
+        """The smallest interval that holds all the values."""
+        return Interval(Fraction(min(values)), Fraction(max(values)))
+
+    @property
+    def width(self) -> Fraction:
+        return self.high - self.low
+
+    @property
+    def middle(self) -> Fraction:
+        return (self.low + self.high) / 2
+
+    @property
+    def magnitude(self) -> Fraction:
+        return max(-self.low, self.high)
+
+    @property
+    def least_magnitude(self) -> Fraction:
+        return max(self.low, -self.high, Fraction(0))
+
+    def __add__(self, other: "Interval") -> "Interval":
+        return Interval(self.low + other.low, self.high + other.high)
+
+    def __neg__(self) -> "Interval":
+        return Interval(-self.high, -self.low)
+
+    def __mul__(self, other: "Interval") -> "Interval":
+        return Interval.of(*(a * b for a in (self.low, self.high) for b in (other.low, other.high)))
+
+    def __abs__(self) -> "Interval":
+        return Interval(self.least_magnitude, self.magnitude)
+
+    def __pow__(self, exponent: int) -> "Interval":
+        base = self if exponent % 2 else abs(self)
+        return Interval.of(base.low**exponent, base.high**exponent)
+
+    def __and__(self, other: "Interval") -> "Interval":
+        """The common part of two enclosures of one quantity."""
+        low, high = max(self.low, other.low), min(self.high, other.high)
+        if low > high:
+            raise ArithmeticError("two enclosures of one quantity are disjoint")
+        return Interval(low, high)
+
+    def __or__(self, other: "Interval") -> "Interval":
+        return Interval(min(self.low, other.low), max(self.high, other.high))
+
+    def __contains__(self, other: "Interval") -> bool:
+        return self.low <= other.low and other.high <= self.high
+
+    def widened(self, margin: Fraction) -> "Interval":
+        return Interval(self.low - margin, self.high + margin)
+
+    def halves(self) -> tuple["Interval", "Interval"]:
+        return Interval(self.low, self.middle), Interval(self.middle, self.high)

@@ -1,0 +1,128 @@
+"""From a netlist to the gate-level IR: one routine a step, run forwards and then backwards."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from revmath.compiler.builder import Builder
+from revmath.compiler.ir import Routine
+from revmath.frontends.arithmetic.bits import (
+    Bit,
+    Bits,
+    bits_of,
+    copied,
+    is_constant,
+    qubit_of,
+    taken_over,
+)
+from revmath.frontends.words.netlist import Netlist, Step
+
+
+class Lowering:
+    def __init__(self, netlist: Netlist, name: str) -> None:
+        self._netlist = netlist
+        self.builder = Builder(name, reuse=not netlist.style.parallel)
+        self._qubits: dict[int, int] = {}
+
+    def input(self, wires: Bits) -> tuple[int, ...]:
+        qubits = self.builder.input(len(wires), preserved=True)
+        self._qubits.update(zip(map(qubit_of, wires), qubits, strict=True))
+        return tuple(qubits)
+
+    @contextmanager
+    def computed(self, results: Bits) -> Iterator[Bits]:
+        """Inside the block, which must not change them, these bits hold `results`."""
+        steps = _needed(self._netlist.steps, results)
+        if self._netlist.style.parallel:
+            steps = _earliest_first(steps)
+        last_use = {wire: k for k, step in enumerate(steps) for wire in _uses(step)}
+        last_use.update(dict.fromkeys(_wires(results), len(steps)))
+        with self.builder.scope() as forward:
+            for position, step in enumerate(steps):
+                spent = _wires(step.spends)
+                read = set(_wires(step.reads))
+                owned = [w for w in spent if last_use[w] == position and w not in read]
+                self._run(step, owned)
+        yield _renamed(results, self._qubits)
+        self.builder.undo(forward)
+
+    def output(self, results: Bits) -> tuple[int, ...]:
+        """New qubits that hold `results`, with everything else uncomputed."""
+        last = self._final_step(results)
+        if last is None:
+            with self.computed(results) as bits:
+                return tuple(self._copy(bits))
+        own = set(_wires(last.outputs))
+        others = tuple(bit for bit in results if qubit_of(bit) not in own)
+        with self.computed(last.reads + others):
+            self._run(last, [])
+            copies = iter(bits_of(self._copy(_renamed(others, self._qubits))))
+        bits = [
+            _renamed((bit,), self._qubits)[0] if qubit_of(bit) in own else next(copies)
+            for bit in results
+        ]
+        return tuple(taken_over(self.builder, bits))
+
+    def _final_step(self, results: Bits) -> Step | None:
+        """A step that need not be undone: it leaves nothing behind but bits of the result."""
+        steps = _needed(self._netlist.steps, results)
+        if not steps or steps[-1].spends or self._netlist.style.keeps_garbage:
+            return None
+        return steps[-1] if set(_wires(steps[-1].outputs)) <= set(_wires(results)) else None
+
+    def _copy(self, bits: Bits) -> list[int]:
+        if not bits:
+            return []
+        sources = _wires(bits)
+        builder = Builder("copy")
+        local = dict(zip(sources, builder.input(len(sources), preserved=True), strict=True))
+        return self.builder.call(builder.finish(copied(builder, _renamed(bits, local))), sources)
+
+    def _run(self, step: Step, owned: list[int]) -> None:
+        kept = sorted(set(_uses(step)) - set(owned))
+        routine = self._routine(step, kept, owned)
+        qubits = self.builder.call(routine, [self._qubits[wire] for wire in kept + owned])
+        self._qubits.update(zip(map(qubit_of, step.outputs), qubits, strict=True))
+
+    def _routine(self, step: Step, kept: list[int], owned: list[int]) -> Routine:
+        builder = Builder(step.name, reuse=not self._netlist.style.parallel)
+        local = dict(zip(kept, builder.input(len(kept), preserved=True), strict=True))
+        shared = [wire for wire in _wires(step.spends) if wire in local]
+        spendable = dict(zip(owned, builder.input(len(owned)), strict=True))
+        spendable.update(
+            zip(shared, copied(builder, bits_of(local[wire] for wire in shared)), strict=True)
+        )
+        spent = _renamed(step.spends, spendable)
+        return builder.finish(step.emit(builder, lambda bits: _renamed(bits, local), spent))
+
+
+def _wires(bits: Iterable[Bit]) -> list[int]:
+    return [
+        qubit_of(bit) for bit in dict.fromkeys(bit & -2 for bit in bits) if not is_constant(bit)
+    ]
+
+
+def _uses(step: Step) -> list[int]:
+    return _wires(step.reads + step.spends)
+
+
+def _renamed(bits: Bits, qubits: dict[int, int]) -> Bits:
+    return tuple([bit if bit < 0 else 2 * qubits[bit >> 1] | bit & 1 for bit in bits])
+
+
+def _needed(steps: list[Step], results: Bits) -> list[Step]:
+    wanted, needed = set(_wires(results)), []
+    for step in reversed(steps):
+        if not wanted.isdisjoint(_wires(step.outputs)):
+            wanted.update(_uses(step))
+            needed.append(step)
+    return needed[::-1]
+
+
+def _earliest_first(steps: list[Step]) -> list[Step]:
+    """Even a CNOT ties its control to its target's depth, so early readers must go first."""
+    ready: dict[int, int] = {}
+    layers = []
+    for step in steps:
+        layers.append(1 + max((ready.get(wire, 0) for wire in _uses(step)), default=0))
+        ready.update(dict.fromkeys(_wires(step.outputs), layers[-1]))
+    return [steps[k] for k in sorted(range(len(steps)), key=layers.__getitem__)]

@@ -1,0 +1,82 @@
+"""A word-level circuit: steps on numbered wires."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from revmath.compiler.builder import Builder
+from revmath.compiler.errors import RevmathError
+from revmath.frontends.arithmetic.bits import Bit, Bits, bits_of
+from revmath.frontends.arithmetic.rows import Renaming
+from revmath.frontends.arithmetic.style import Style
+
+# The most bits that a circuit may add up or write from tables, in its forward half.
+MAX_WORK = 30_000_000
+
+# Writes a step's gates. It gets the qubits of what it reads through a renaming, and of what it
+# spends as bits; it returns one qubit for each of the step's outputs.
+Emitter = Callable[[Builder, Renaming, Bits], Sequence[int]]
+
+
+class TooLarge(RevmathError):
+    """The circuit would pass a stated limit."""
+
+
+@dataclass(eq=False)
+class Step:
+    name: str
+    emit: Emitter
+    reads: Bits
+    spends: Bits
+    outputs: Bits
+    work: int
+
+
+class Netlist:
+    """Wires are numbered like qubits, and each is written once, by one step."""
+
+    def __init__(self, style: Style) -> None:
+        self.style = style
+        self.steps: list[Step] = []
+        self.wire_count = 0
+        self.notes: dict[str, str] = {}
+        self._work = 0
+
+    def new_wires(self, count: int) -> Bits:
+        self.wire_count += count
+        return bits_of(range(self.wire_count - count, self.wire_count))
+
+    def add(
+        self,
+        name: str,
+        emit: Emitter,
+        width: int,
+        *,
+        reads: Iterable[Bit] = (),
+        spends: Bits = (),
+        work: int = 0,
+    ) -> Step:
+        """Append a step with `width` outputs. It may destroy what it `spends`: a copy, if need be."""
+        step = Step(name, emit, tuple(reads), spends, (), 0)
+        self.steps.append(step)
+        self.widen(step, width, work)
+        return step
+
+    def widen(self, step: Step, width: int, work: int) -> Bits:
+        """Give `step` more outputs."""
+        wires = self.new_wires(width)
+        step.outputs += wires
+        step.work += work
+        self._work += work
+        if self._work > MAX_WORK:
+            raise TooLarge(
+                f"the circuit would add or look up more than {MAX_WORK:,} bits: "
+                "ask for less accuracy, narrower types or a smaller domain"
+            )
+        return wires
+
+    def holds(self, step: Step) -> bool:
+        return step in self.steps
+
+    def discard_from(self, step_count: int) -> None:
+        self._work -= sum(step.work for step in self.steps[step_count:])
+        del self.steps[step_count:]

@@ -1,0 +1,48 @@
+"""Evaluate a polynomial whose coefficients come from a table."""
+
+from collections.abc import Sequence
+
+from revmath.frontends.words.graph import Node
+from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.sums import Sum, Term, term
+from revmath.frontends.words.table import Column
+
+
+class Powers:
+    """Powers of one node, each computed once."""
+
+    def __init__(self, base: Node, name: str) -> None:
+        self._name = name
+        self._known = {1: base}
+
+    def __getitem__(self, exponent: int) -> Node:
+        if exponent not in self._known:
+            odd = exponent % 2
+            factors = (self[1], self[exponent - 1]) if odd else (self[exponent // 2],) * 2
+            self._known[exponent] = Sum(self._name, term(1, *factors))
+        return self._known[exponent]
+
+
+def horner(columns: Sequence[Column], variable: Node, bounds: Interval) -> Node:
+    """The fewest Toffolis and qubits. `bounds` is proven for the polynomial's values."""
+    terms: list[Term] = []
+    for power in range(len(columns) - 1, 0, -1):
+        inner = Sum(_name(power, terms), *terms, column=columns[power])
+        terms = [term(1, variable, inner)]
+    return Sum(_name(0, terms), *terms, column=columns[0], bounds=bounds)
+
+
+def product_tree(columns: Sequence[Column], variable: Node, bounds: Interval) -> Node:
+    """Estrin's scheme: a depth of log2(degree) products, for a few squarings more."""
+    powers = Powers(variable, "square")
+
+    def part(start: int, stop: int, known: Interval | None = None) -> Node:
+        spans = [1 << level for level in range((stop - start - 1).bit_length())]
+        terms = [term(1, powers[n], part(start + n, min(stop, start + 2 * n))) for n in spans]
+        return Sum(_name(start, terms), *terms, column=columns[start], bounds=known)
+
+    return part(0, len(columns), bounds)
+
+
+def _name(power: int, terms: Sequence[Term]) -> str:
+    return f"product {power}" if terms else "lookup"

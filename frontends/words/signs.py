@@ -1,0 +1,78 @@
+"""Absolute value and sign."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from revmath.compiler.builder import Builder
+from revmath.frontends.arithmetic.bits import ONE, ZERO, Bits, is_constant, taken_over
+from revmath.frontends.arithmetic.heap import Number
+from revmath.frontends.arithmetic.rows import Renaming
+from revmath.frontends.dyadic import power_of_two
+from revmath.frontends.words.graph import Node
+from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.netlist import Netlist
+from revmath.frontends.words.summation import Product, Summation, aligned
+from revmath.frontends.words.word import ErrorBound, Word, span
+
+_STAGE = "fold"
+
+
+class Fold(Node):
+    """The operand times its computed sign, which is also within the error of its absolute value."""
+
+    def __init__(self, operand: Node) -> None:
+        self.operands, self.range = (operand,), abs(operand.range)
+
+    def price(self, bits: int) -> int:
+        return 1
+
+    def realise(self, netlist: Netlist, words: Sequence[Word], tolerance: Fraction) -> Word:
+        (word,) = words
+        if word.range.low >= 0:
+            return Word(word.number, word.range, word.error, side=(ONE,))
+        if word.range.high <= 0:
+            return replace(word.scaled(Fraction(-1)), side=(ZERO,))
+        return _fold(netlist, aligned(netlist, word), tolerance)
+
+
+def _fold(netlist: Netlist, word: Word, tolerance: Fraction) -> Word:
+    """An aligned word with values of both signs has its sign in its top bit."""
+    number = word.number
+
+    def emit(builder: Builder, rename: Renaming, spent: Bits) -> list[int]:
+        *qubits, sign = taken_over(builder, (*spent[:-1], spent[-1] ^ 1))
+        for qubit in qubits:
+            builder.cnot(sign, qubit)
+        return [*qubits, sign]
+
+    *bits, negative = netlist.add(_STAGE, emit, len(number.bits), spends=number.bits).outputs
+    positive = negative ^ 1
+    # Complementing negates about the centre, which is within half a step of 0.
+    folded = Number(tuple(bits), number.lsb, power_of_two(number.lsb - 1))
+    slip = abs(number.centre)
+    result = Word(folded, span(folded) & abs(word.range).widened(slip), rounding=slip)
+    if slip > tolerance:
+        terms = [Product(Fraction(1), (result,)), Product(number.centre, (_sign(positive),))]
+        result = Summation(_STAGE, terms, bounds=abs(word.range)).realise(netlist, Fraction(0))
+    error = word.error + ErrorBound.at(_STAGE, result.rounding)
+    return replace(result, error=error, side=(positive,))
+
+
+class Sign(Node):
+    """The factor 1 or -1 that a `Fold` applied."""
+
+    def __init__(self, fold: Fold) -> None:
+        self.operands, self.range = (fold,), Interval.of(-1, 1)
+
+    def gains(self, allowance: Fraction) -> list[Fraction]:
+        return [Fraction(0)]
+
+    def realise(self, netlist: Netlist, words: Sequence[Word], tolerance: Fraction) -> Word:
+        return _sign(*words[0].side)
+
+
+def _sign(positive: int) -> Word:
+    if is_constant(positive):
+        return Word.constant(Fraction(1 if positive == ONE else -1))
+    return Word.exact(Number((positive,), 1, Fraction(-1)))

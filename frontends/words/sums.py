@@ -1,0 +1,110 @@
+"""The fused sum: constants, constant multiples, products and a table entry, rounded once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import prod
+
+from revmath.frontends.dyadic import is_power_of_two
+from revmath.frontends.words.graph import Node
+from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.netlist import Netlist
+from revmath.frontends.words.summation import HALF_TURN, Product, Summation
+from revmath.frontends.words.table import Column
+from revmath.frontends.words.word import ErrorBound, Word
+
+Real = Fraction | int | Interval
+
+
+@dataclass(frozen=True)
+class Term:
+    """A coefficient times at most two nodes; with two, the coefficient is a power of two."""
+
+    coefficient: Interval
+    factors: tuple[Node, ...]
+
+
+def term(coefficient: Real, *factors: Node) -> Term:
+    """An irrational coefficient is given as a narrow interval around it."""
+    scale = coefficient if isinstance(coefficient, Interval) else Interval.of(coefficient)
+    if len(factors) == 2 and (scale.width or not is_power_of_two(scale.low)):
+        factors = (Sum("product", term(1, *factors)),)
+    return Term(scale, factors)
+
+
+class Sum(Node):
+    """The terms plus the column's selected entry.
+
+    With `wraps`, minus whichever integer brings the computed value into [-½, ½]. `bounds` is a
+    range that the caller has proven for the ideal value.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *terms: Term,
+        column: Column | None = None,
+        wraps: bool = False,
+        bounds: Interval | None = None,
+    ) -> None:
+        self.name, self.terms, self.column = name, terms, column
+        self._wraps, self._bounds = wraps, bounds
+        self.operands = tuple(factor for each in terms for factor in each.factors)
+        start = column.range if column else Interval.of(0)
+        self.range = bounds or sum(map(_expected_range, terms), start)
+        if wraps and self.range not in HALF_TURN:
+            self.range = HALF_TURN
+
+    def plus(self, constant: Fraction) -> "Sum":
+        """A sum that does not wrap, with one more constant at no cost."""
+        bounds = self._bounds and self._bounds + Interval.of(constant)
+        return Sum(self.name, *self.terms, term(constant), column=self.column, bounds=bounds)
+
+    def gains(self, allowance: Fraction) -> list[Fraction]:
+        return [
+            each.coefficient.magnitude
+            * prod(other.range.magnitude for k, other in enumerate(each.factors) if k != place)
+            for each in self.terms
+            for place in range(len(each.factors))
+        ]
+
+    def price(self, bits: int) -> int:
+        products = sum(len(each.factors) == 2 for each in self.terms)
+        scalings = sum(
+            len(each.factors) == 1 and not is_power_of_two(each.coefficient.low)
+            for each in self.terms
+        )
+        return products * bits + scalings * (bits + 3) // 4 + max(1, len(self.terms) - 1)
+
+    def realise(self, netlist: Netlist, words: Sequence[Word], tolerance: Fraction) -> Word:
+        remaining = iter(words)
+        products, inherited = [], ErrorBound()
+        uncertainty = self.column.uncertainty if self.column else Fraction(0)
+        for each in self.terms:
+            factors = tuple(next(remaining) for _ in each.factors)
+            products.append(Product(each.coefficient.middle, factors))
+            inherited += _error_of_product(factors) * each.coefficient.magnitude
+            uncertainty += each.coefficient.width / 2 * prod(f.range.magnitude for f in factors)
+        inherited += ErrorBound.at(self.name, uncertainty)
+        bounds = self._bounds and self._bounds.widened(inherited.total)
+        summation = Summation(self.name, products, self.column, self._wraps, bounds)
+        word = summation.realise(netlist, tolerance)
+        return replace(word, error=inherited + ErrorBound.at(self.name, word.rounding))
+
+
+def constant(value: Real) -> Sum:
+    return Sum("constant", term(value))
+
+
+def _expected_range(each: Term) -> Interval:
+    if len(each.factors) == 2 and each.factors[0] is each.factors[1]:
+        return each.coefficient * each.factors[0].range ** 2
+    return prod((factor.range for factor in each.factors), start=each.coefficient)
+
+
+def _error_of_product(factors: tuple[Word, ...]) -> ErrorBound:
+    if len(factors) < 2:
+        return factors[0].error if factors else ErrorBound()
+    left, right = factors
+    # ãb̃ - ab = (ã - a)·b̃ + a·(b̃ - b)
+    return left.error * right.range.magnitude + right.error * left.ideal_range.magnitude

@@ -1,0 +1,78 @@
+"""Tables of real numbers, indexed by wires. Several columns can share one lookup."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from revmath.compiler.builder import Builder
+from revmath.frontends.arithmetic.bits import Bits
+from revmath.frontends.arithmetic.lookup import Entries, lookup
+from revmath.frontends.arithmetic.rows import Renaming
+from revmath.frontends.dyadic import power_of_two
+from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.netlist import Netlist, Step
+
+# Writing an entry's bit takes half a CNOT; adding a bit takes an AND and several.
+_BITS_A_UNIT_OF_WORK = 4
+
+
+class Table:
+    """Entry k serves the indices from `starts[k]` to the next start, the last one up to `stop`."""
+
+    def __init__(self, name: str, index: Bits, starts: Sequence[int], stop: int) -> None:
+        self._name, self._index, self._starts, self._stop = name, index, starts, stop
+        self._step: Step | None = None
+        self._words: list[int] = []
+
+    def load(self, netlist: Netlist, values: Sequence[int], width: int) -> Bits:
+        """Wires that hold the selected value modulo 2^width."""
+        # A frugal circuit looks each column up when it is needed, so that it can erase it alone.
+        if self._step is None or netlist.style.frugal or not netlist.holds(self._step):
+            self._begin_step(netlist)
+        assert self._step is not None
+        place, mask = len(self._step.outputs), (1 << width) - 1
+        for entry, value in enumerate(values):
+            self._words[entry] |= (value & mask) << place
+        return netlist.widen(self._step, width, len(values) * width // _BITS_A_UNIT_OF_WORK)
+
+    def _begin_step(self, netlist: Netlist) -> None:
+        words = [0] * len(self._starts)
+
+        def emit(builder: Builder, rename: Renaming, spent: Bits) -> list[int]:
+            entries = Entries.of(self._starts, words, self._stop)
+            return lookup(builder, netlist.style, rename(self._index), entries, len(step.outputs))
+
+        step = netlist.add(self._name, emit, 0, reads=self._index)
+        self._step, self._words = step, words
+
+
+@dataclass(frozen=True)
+class Column:
+    """One number for each entry of `table`: `values[k]·2^lsb`, to within `uncertainty`."""
+
+    table: Table
+    values: Sequence[int]
+    lsb: int
+    uncertainty: Fraction = Fraction(0)
+
+    @staticmethod
+    def enclosing(table: Table, values: Sequence[Interval], lsb: int) -> "Column":
+        step = power_of_two(lsb)
+        steps = [round(value.middle / step) for value in values]
+        uncertainty = max(
+            (value + Interval.of(-count * step)).magnitude
+            for value, count in zip(values, steps, strict=True)
+        )
+        return Column(table, steps, lsb, uncertainty)
+
+    @cached_property
+    def range(self) -> Interval:
+        return Interval.of(min(self.values), max(self.values)) * Interval.of(power_of_two(self.lsb))
+
+    def rounded(self, addend: Fraction, lsb: int) -> list[int]:
+        """The multiple of 2^lsb that is closest to each value plus `addend`."""
+        scale, shift = power_of_two(self.lsb - lsb), addend / power_of_two(lsb) + Fraction(1, 2)
+        factor, constant = scale.numerator * shift.denominator, shift.numerator * scale.denominator
+        divisor = scale.denominator * shift.denominator
+        return [(value * factor + constant) // divisor for value in self.values]

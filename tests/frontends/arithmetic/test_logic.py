@@ -1,0 +1,86 @@
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from revmath.compiler.builder import Builder
+from revmath.compiler.costs import count_gates, toffoli_depth
+from revmath.frontends.arithmetic.bits import bits_of, constant_bits
+from revmath.frontends.arithmetic.logic import all_of, any_of, less_than
+from revmath.frontends.arithmetic.lookup import Entries, lookup
+from revmath.frontends.arithmetic.normalise import normalise, shift_sizes
+from revmath.frontends.arithmetic.style import style_for
+from support.gadgets import STYLES, results, signed
+
+each_style = pytest.mark.parametrize("style", STYLES)
+
+
+@each_style
+@pytest.mark.parametrize("widths", [(1, 1), (4, 4), (3, 6), (6, 2), (65, 64)])
+def test_compare_registers(style, widths):
+    def construct(builder, a, b):
+        return [less_than(builder, style, bits_of(a), bits_of(b))]
+
+    assert all(got == (a < b) for (a, b), got in results(widths, construct))
+
+
+@each_style
+def test_compare_signed_and_with_constants(style):
+    def construct(builder, a, b):
+        left, right = ((*bits[:-1], bits[-1] ^ 1) for bits in map(bits_of, (a, b)))
+        limits = [less_than(builder, style, bits_of(a), constant_bits(k, 5)) for k in range(18)]
+        return [less_than(builder, style, left, right), *limits]
+
+    for (a, b), got in results([4, 4], construct):
+        assert got & 1 == (signed(a, 4) < signed(b, 4))
+        assert got >> 1 == sum((a < k) << k for k in range(18))
+
+
+@each_style
+@pytest.mark.parametrize("width", [1, 2, 7, 10])
+def test_all_and_any(style, width):
+    def construct(builder, x):
+        return [all_of(builder, style, bits_of(x)), any_of(builder, style, bits_of(x))]
+
+    for (x,), got in results([width], construct):
+        assert got == (x == 2**width - 1) + 2 * (x > 0)
+
+
+@each_style
+@given(st.dictionaries(st.integers(0, 63), st.integers(0, 3) | st.integers(0, 2**500), min_size=1))
+def test_lookup_of_sparse_and_wide_entries(style, table):
+    starts = sorted(table)
+    stop = min(64, starts[-1] + 3)
+    entries = Entries.of(starts, [table[start] for start in starts], stop)
+
+    def construct(builder, index):
+        return bits_of(lookup(builder, style, bits_of(index), entries, 501))
+
+    for (index,), got in results([6], construct):
+        if starts[0] <= index < stop:
+            assert got == table[max(start for start in starts if start <= index)]
+
+
+@pytest.mark.parametrize(("objective", "toffolis", "depth"), [("balanced", 1022, 2044), ("depth", 1110, 4)])
+def test_lookup_costs(objective, toffolis, depth):
+    builder = Builder("lookup", reuse=objective != "depth")
+    entries = Entries.of(range(1024), random.Random(0).sample(range(1 << 20), 1024), 1024)
+    lookup(builder, style_for(objective), bits_of(builder.input(10)), entries, 20)
+    routine = builder.finish()
+    assert count_gates(routine).toffolis <= toffolis
+    assert toffoli_depth(routine) <= depth
+
+
+@each_style
+@pytest.mark.parametrize(("most", "keep"), [(1, 9), (2, 3), (5, 9), (6, 2), (8, 1), (8, 9)])
+def test_normalise(style, most, keep):
+    def construct(builder, x):
+        kept, shifted = normalise(builder, style, bits_of(x), most, keep)
+        return bits_of(kept + shifted)
+
+    for (x,), got in results([9], construct):
+        zeros = 9 - x.bit_length()
+        if zeros <= most:
+            assert got % 2**keep == x << zeros >> 9 - keep
+            assert zeros == sum(n for k, n in enumerate(shift_sizes(most)) if got >> keep + k & 1)
