@@ -1,0 +1,133 @@
+"""`htr`: the hardness to round, by a simulated quantum search or by a sweep."""
+
+from functools import partial
+from typing import Any
+
+from revmath.arguments import Exponents, problem_from
+from revmath.compiler.errors import RevmathError
+from revmath.compiler.files import FilePath
+from revmath.frontends.options import require_choice, require_integer
+from revmath.frontends.oracle.spec import MAX_PRECISION, Problem
+from revmath.htr_result import HtrResult, TraceStep
+from revmath.search.bisection import bisect
+from revmath.search.checks import require_between
+from revmath.search.harder_inputs import HarderInputs, Step, Witness
+from revmath.search.htr_options import ALGORITHMS, DEFAULT_DELTA
+from revmath.search.maximum import maximum
+from revmath.search.oracle_scan import require_simulable, scan_oracle
+from revmath.search.sweep import sweep
+from revmath.search.workers import open_workers
+
+
+def htr(
+    function: str,
+    *,
+    exponent: Exponents,
+    format: str | None = None,
+    bits: int | None = None,
+    rounding: str = "nearest",
+    algorithm: str = "bisect",
+    delta: float = DEFAULT_DELTA,
+    p_max: int | None = None,
+    seed: int = 0,
+    scheduler: str | None = None,
+    checkpoint: FilePath | None = None,
+    precision: int | None = None,
+    output: FilePath | None = None,
+    progress: bool = False,
+) -> HtrResult:
+    """The hardness to round `function` in the binades `exponent`, or `p_max` if that is less.
+
+    "bisect" and "maximum" simulate a quantum search, drawn from `seed`, that is wrong with
+    probability at most `delta`. "sweep" is exhaustive and certain: it lists the inputs that are bad
+    at `precision`, writes them to `output`, and resumes from `checkpoint`. All three run compiled
+    oracles on every input, on all cores or on the Dask cluster at `scheduler`.
+    """
+    problem = problem_from(function, format=format, bits=bits, exponent=exponent, rounding=rounding)
+    require_choice("algorithm", algorithm, ALGORITHMS)
+    require_between("delta", delta, 0, 1)
+    require_integer("the seed", seed)
+    if p_max is not None:
+        require_integer("p_max", p_max)
+        if not problem.format.bits < p_max <= MAX_PRECISION:
+            raise RevmathError(
+                f"p_max {p_max} must be more than the format's {problem.format.bits} fraction bits "
+                f"and at most {MAX_PRECISION}"
+            )
+    if algorithm == "sweep":
+        swept = sweep(
+            problem,
+            precision=precision,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+        if output is not None:
+            swept.write_cases(output)
+        return _result(
+            problem,
+            None if swept.witness is None else Witness(swept.witness, swept.hardness),
+            p_max,
+            algorithm=algorithm,
+            oracle_calls=swept.oracle_calls,
+            simulated_inputs=swept.oracle_calls,
+            cases_above=swept.precision,
+            cases=tuple((_hex(problem, index), hardness) for index, hardness in swept.cases),
+        )
+    for name, value in (("checkpoint", checkpoint), ("precision", precision), ("output", output)):
+        if value is not None:
+            raise RevmathError(f"the option {name} is for the algorithm sweep, not {algorithm}")
+    with open_workers(scheduler) as pool:
+        require_simulable(problem, pool.cores)
+        oracles = partial(scan_oracle, problem, pool=pool, progress=progress)
+        return _quantum_search(HarderInputs(problem, oracles, seed), algorithm, p_max, float(delta))
+
+
+def _quantum_search(
+    search: HarderInputs, algorithm: str, p_max: int | None, delta: float
+) -> HtrResult:
+    problem = search.problem
+    found = (bisect if algorithm == "bisect" else maximum)(search, p_max, delta)
+    if p_max is None and found and found.hardness > MAX_PRECISION:
+        raise RevmathError(
+            f"the hardness is past {MAX_PRECISION}, the limit of an oracle's precision: "
+            f"{_hex(problem, found.index)} has {found.hardness}; give p_max for a capped answer"
+        )
+    scans = sum(1 + bool(step.guard_bits) for step in search.steps)
+    return _result(
+        problem,
+        found,
+        p_max,
+        algorithm=algorithm,
+        oracle_calls=sum(step.oracle_calls for step in search.steps),
+        simulated_inputs=scans << (problem.format.bits + problem.exponent_bits),
+        delta=delta,
+        trace=tuple(_trace_step(problem, step) for step in search.steps),
+    )
+
+
+def _result(
+    problem: Problem, found: Witness | None, p_max: int | None, **details: Any
+) -> HtrResult:
+    if found is None:
+        return HtrResult(0, None, None, False, **details)
+    hardness = min(found.hardness, p_max or found.hardness)
+    capped = hardness < found.hardness
+    return HtrResult(hardness, _hex(problem, found.index), found.hardness, capped, **details)
+
+
+def _trace_step(problem: Problem, step: Step) -> TraceStep:
+    found = step.found
+    return TraceStep(
+        step.precision,
+        None if found is None else _hex(problem, found.index),
+        None if found is None else found.hardness,
+        step.oracle_calls,
+        step.measurements,
+        step.set_aside,
+        step.guard_bits,
+    )
+
+
+def _hex(problem: Problem, index: int) -> str:
+    return problem.format.hex(*problem.input_at(index))
