@@ -168,7 +168,9 @@ class Simulator:
         worthwhile = batches * self._batch_gates // _MIN_GATES_A_THREAD
         threads = max(1, min(workers or available_cores(), batches, worthwhile))
         most = min(_CHUNK_GATES // self._batch_gates, _CHUNK_BITS // (lanes * max(bits, 1)))
-        size = lanes * max(1, min(most, -(-batches // threads)))
+        # Equal chunks, equally many for each thread, so that no core idles at the end.
+        chunks = threads * max(1, -(-batches // (threads * max(most, 1))))
+        size = lanes * max(1, -(-batches // chunks))
         firsts = range(0, samples, size)
         return _map_in_threads(lambda at: task(at, min(size, samples - at)), firsts, threads)
 
