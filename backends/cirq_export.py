@@ -186,10 +186,7 @@ class _SubCircuits:
                 self._add_call(schedule, operation)
 
     def _add_call(self, schedule: _Schedule, call: Call) -> None:
-        key = call.routine, call.inverse
-        if key not in self._bodies:
-            self._bodies[key] = self._build(*key)
-        body, touched = self._bodies[key]
+        body, touched = self._body(call.routine, call.inverse)
         if not touched:
             return
         outside: list[int] = call.qubits[touched].tolist()
@@ -201,8 +198,19 @@ class _SubCircuits:
         scope = (schedule.new_name("c"),) if self._measured else ()
         schedule.add(cirq.CircuitOperation(body, qubit_map=qubit_map, parent_path=scope), outside)
 
-    def _build(self, routine: Routine, inverse: bool) -> tuple[cirq.FrozenCircuit, list[int]]:
-        schedule = _Schedule(self._gates, self._measured)
-        self.add_operations(schedule, routine.operations(inverse))
-        body = cirq.FrozenCircuit.from_moments(*schedule.moments())
-        return body.with_tags(routine.name + "†" * inverse), schedule.touched()
+    def _body(self, routine: Routine, inverse: bool) -> tuple[cirq.FrozenCircuit, list[int]]:
+        """The frozen circuit, and which of the routine's qubits it touches."""
+        if (routine, inverse) in self._bodies:
+            return self._bodies[routine, inverse]
+        only_gates = all(isinstance(operation, Block) for operation in routine.operations())
+        if inverse and only_gates and not self._measured:
+            # Each of these gates is its own inverse, so the forward moments serve again.
+            forward, touched = self._body(routine, False)
+            moments = forward.moments[::-1]
+        else:
+            schedule = _Schedule(self._gates, self._measured)
+            self.add_operations(schedule, routine.operations(inverse))
+            moments, touched = schedule.moments(), schedule.touched()
+        body = cirq.FrozenCircuit.from_moments(*moments).with_tags(routine.name + "†" * inverse)
+        self._bodies[routine, inverse] = body, touched
+        return body, touched

@@ -11,7 +11,7 @@ import cirq
 from revmath.backends.qasm_names import WORK
 from revmath.compiler import circuit_limits as limits
 from revmath.compiler.errors import RevmathError
-from revmath.compiler.gates import Gate, gate_array
+from revmath.compiler.gates import Gate, gate_array, layer
 from revmath.compiler.ir import Block, Call, Operation, Program, Register, Routine, qubit_array
 
 _GATE_BY_SIZE = {1: (cirq.X, Gate.X), 2: (cirq.CNOT, Gate.CNOT), 3: (cirq.TOFFOLI, Gate.TOFFOLI)}
@@ -43,7 +43,7 @@ def from_cirq(circuit: cirq.AbstractCircuit) -> Program:
 
     operations = _Reader().operations(circuit, positions, ())
     if work := groups.pop(WORK, None):
-        allocation = Block(gate_array((Gate.ALLOC, qubit) for qubit in work))
+        allocation = Block(layer(Gate.ALLOC, qubit_array(work)))
         operations = [allocation, *operations, allocation.inverted()]
     registers = tuple(Register(name, tuple(qubits), "update") for name, qubits in groups.items())
     main = Routine("circuit", width, operations, [q for group in groups.values() for q in group])

@@ -23,7 +23,7 @@ Runs = Counter[tuple[Routine, bool]]
 
 @dataclass(frozen=True)
 class Stage:
-    """All calls under one name, inverted ones included. Its `parts`, if any, add up to `counts`."""
+    """All calls under one name, inverted ones included. Any `parts` hold all of its gates."""
 
     name: str
     calls: int
@@ -45,7 +45,7 @@ def stage_tree(main: Routine, levels: int) -> Stage:
                 by_name[callee.name][callee, inverse ^ inverted] += times * calls
         parts = [stage(part, inner, levels_left - 1) for part, inner in by_name.items()]
         own = _total(runs, {routine: body(routine)[0] for routine, _ in runs})
-        if parts and own != GateCounts():
+        if parts and own.gates:
             parts.append(Stage(OWN_GATES, 0, own))
         return Stage(name, runs.total(), counts, tuple(parts))
 

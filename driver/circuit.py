@@ -12,14 +12,13 @@ from revmath.compiler.errors import RevmathError
 from revmath.compiler.files import FilePath
 from revmath.compiler.ir import Program, Register, Role
 from revmath.frontends.expression.fixed_type import FixedType
+from revmath.frontends.expression.spec import ExpressionSpec
 from revmath.frontends.literals import format_bound, parse_number
 from revmath.frontends.oracle.spec import OracleSpec
 
 if TYPE_CHECKING:
     import cirq
     from qualtran import Bloq
-
-    from revmath.frontends.expression.spec import ExpressionSpec
 
 _SHOWN_LENGTH = 80
 
@@ -99,8 +98,6 @@ class Circuit:
 
     @cached_property
     def _spec(self) -> OracleSpec | ExpressionSpec | None:
-        from revmath.frontends.expression.spec import ExpressionSpec
-
         metadata = self.program.metadata
         if metadata.get("kind") == "oracle":
             return OracleSpec.from_json(metadata["spec"])
@@ -124,7 +121,7 @@ def specification(circuit: Circuit) -> OracleSpec | ExpressionSpec | None:
 def register_type(circuit: Circuit, register: Register) -> FixedType:
     """A register's type, with the domain that it was declared with."""
     spec = specification(circuit)
-    if spec is not None and not isinstance(spec, OracleSpec) and register.name in spec.inputs:
+    if isinstance(spec, ExpressionSpec) and register.name in spec.inputs:
         return spec.inputs[register.name]
     integer_bits = len(register.qubits) - register.fraction_bits
     return FixedType.whole(register.signed, integer_bits, register.fraction_bits)

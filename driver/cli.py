@@ -50,7 +50,8 @@ def _dispatch(arguments: list[str]) -> int:
         return request.exit_code
     except click.UsageError as error:
         path = error.ctx.command_path if error.ctx else "revmath"
-        _say("error", f"{error.format_message().rstrip('.')} (see '{path} --help')")
+        message = error.format_message().rstrip(".")
+        _say("error", f"{message[:1].lower()}{message[1:]} (see '{path} --help')")
         return BAD_INPUT
     except click.ClickException as failure:
         _say("error", failure.message)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -158,6 +159,7 @@ def run(file: str, values: tuple[str, ...], as_json: bool) -> None:
     the circuit updates, such as flag, starts as 0 unless it is given.
     """
     given = shared.assignments(values, "NAME=VALUE, such as x=1.5")
+    warnings.simplefilter("always", revmath.RoundingWarning)  # Whatever PYTHONWARNINGS says.
     try:
         outputs = revmath.run(_load(file), **given)
     except revmath.CircuitFault as fault:
@@ -225,7 +227,7 @@ def paper(as_json: bool) -> None:
 
     The paper is Morrison and Kourtis, "The table maker's quantum search".
     """
-    print_report(revmath.paper(), as_json)
+    print_report(revmath.paper(progress=True), as_json)
 
 
 def _load(file: str) -> Circuit:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 BARS = 18
-TIME_POINTS = 1200
+TIME_POINTS = 600
 
 
 def plot_cost(circuit: Circuit, path: FilePath) -> None:

@@ -88,7 +88,7 @@ def _fits_oracle(registers: dict[str, Register], spec: OracleSpec) -> bool:
     if spec.problem.exponent_bits:
         expected["exponent"] = ("input", spec.problem.exponent_bits)
     if spec.evaluate_only:
-        expected[SIGNIFICAND] = ("output", 1 + spec.precision)
+        expected[SIGNIFICAND] = ("output", 2 + spec.precision)
     else:
         expected["flag"] = ("update", 1)
     return expected == {name: (r.role, len(r.qubits)) for name, r in registers.items()}

@@ -81,7 +81,9 @@ def _register_contents(
             contents["fraction"], used = fraction, problem.format.value(exponent, fraction)
             if problem.exponent_bits:
                 contents["exponent"] = exponent - problem.low
-            rounded = f"{problem.format.name}: using {problem.format.hex(exponent, fraction)}"
+            rounded = (
+                f"the {problem.format.name} format: using {problem.format.hex(exponent, fraction)}"
+            )
         else:
             steps = _nearest_step(types[name], value, shown)
             contents[name], used = types[name].encode(steps), steps * types[name].step

@@ -13,7 +13,6 @@ from revmath.search.case_lists import locate_float
 from revmath.search.feasibility import MPMATH_SECONDS
 from revmath.search.hardness import SLACK, TrueResult, true_result
 from revmath.search.mpmath_values import MpmathFunction, NoRealValue, evaluate, shifted
-from revmath.search.sweep_plan import register_values
 from revmath.search.workers import Engine
 from revmath.verification_edges import edge_inputs
 from revmath.verification_report import Failure, Findings, error_text
@@ -58,7 +57,10 @@ class OracleChecker:
 
     def check(self, engine: Engine, inputs: Sequence[int], random: Random) -> Findings:
         spec, problem, count = self._spec, self._problem, len(inputs)
-        values = register_values(problem, list(inputs) * self.runs_an_input)
+        bits, runs = problem.format.bits, self.runs_an_input
+        values = {"fraction": [index & (1 << bits) - 1 for index in inputs] * runs}
+        if problem.exponent_bits:
+            values["exponent"] = [index >> bits for index in inputs] * runs
         if not spec.evaluate_only:
             values["flag"] = [0] * count + [1] * count
         outcome = engine.simulator.run(values, engine.threads)

@@ -26,7 +26,7 @@ def qsearch(
     If any input is marked, the chance of None is at most exp(`log_delta`). The logarithm lets
     callers split a tiny failure probability many ways without underflow.
     """
-    for limit in _limits(device.size, log_delta):
+    for limit in round_limits(device.size, log_delta):
         index = device.measure(random.randrange(limit))
         if accept(index):
             return index
@@ -35,10 +35,11 @@ def qsearch(
 
 def mean_calls_to_give_up(size: int, log_delta: float) -> float:
     """The expected oracle calls of a `qsearch` that runs to its end."""
-    return sum((limit - 1) / 2 for limit in _limits(size, log_delta))
+    return sum((limit - 1) / 2 for limit in round_limits(size, log_delta))
 
 
-def _limits(size: int, log_delta: float) -> Iterator[int]:
+def round_limits(size: int, log_delta: float) -> Iterator[int]:
+    """For each round, the number of iterations that it stays below."""
     largest = math.ceil(size / (2 * math.sqrt(size - 1)))
     limit = 1.0
     while math.ceil(limit) < largest:

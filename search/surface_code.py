@@ -40,12 +40,12 @@ _FEEDERS = (FifteenToOne(11, 5, 5), FifteenToOne(17, 7, 7), FifteenToOne(27, 13,
 _RAW_STATES_A_CCZ = 8 * 15
 
 
-@attrs.frozen
+@attrs.frozen(kw_only=True)
 class _LayeredDataBlock(SimpleDataBlock):  # type: ignore[misc]
     """Qualtran's simple block would consume any number of states at once; circuits have depth."""
 
     data_d: int
-    layers: int = attrs.field(kw_only=True)
+    layers: int
 
     def n_cycles(self, n_logical_gates: GateCounts, logical_error_model: LogicalErrorModel) -> int:
         return self.layers * self.data_d
@@ -95,7 +95,7 @@ def surface_code_cost(iteration: IterationCost, calls: int, hardware: Hardware) 
         factories = hardware.factories or enough
         model = PhysicalCostModel(
             parameters,
-            _LayeredDataBlock(distance, layers=layers),
+            _LayeredDataBlock(data_d=distance, layers=layers),
             MultiFactory(factory, factories),
             _SCHEME,
         )

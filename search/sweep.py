@@ -16,9 +16,10 @@ from revmath.frontends.oracle.spec import MAX_PRECISION, OracleSpec, Problem
 from revmath.search import case_lists
 from revmath.search.checkpoint import Checkpoint
 from revmath.search.feasibility import require_feasible_search, scan_seconds, simulation_seconds
+from revmath.search.grover_reflection import input_registers
 from revmath.search.hardness import hardness
 from revmath.search.progress import progress_bar
-from revmath.search.sweep_plan import Sample, register_values
+from revmath.search.sweep_plan import Sample
 from revmath.search.sweep_state import Case, SweepState
 from revmath.search.workers import Engine, Workers, chunk_size, open_workers, ranges
 
@@ -133,7 +134,7 @@ def _marked_cases(spec: OracleSpec, engine: Engine, chunk: range) -> list[Case]:
         x = problem.format.hex(*problem.input_at(chunk.start + offset))
         return RevmathError(f"the oracle at p = {spec.precision} is faulty at {x}: {reason}")
 
-    counter = list(register_values(problem, []))
+    counter = [register.name for register in input_registers(engine.program)]
     scan = engine.simulator.scan(counter, chunk.start, chunk.stop, "flag", engine.threads)
     if scan.fault is not None:
         raise faulty(scan.fault.sample, scan.fault.reason)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
 
-from revmath.backends.simulator import Simulator
 from revmath.compiler.ir import Program
 from revmath.frontends.options import CompileOptions
 from revmath.frontends.oracle.circuit import build_oracle
@@ -57,7 +56,11 @@ class Sample:
 
     def count_above(self, precision: int) -> int:
         """About how many inputs are harder than `precision`; 0 if too few to show in the sample."""
-        return self._scaled({index for index, h in self.lowest + self.others if h > precision})
+        binade, total = 1 << self.problem.format.bits, 0
+        for cases, size in (self.lowest, binade), (self.others, self.problem.input_count - binade):
+            hits = sum(h > precision for _, h in cases)
+            total += hits * size // _SAMPLES if hits >= _LEAST_EVIDENCE else 0
+        return total
 
     def first_precision(self) -> int:
         """A precision that leaves few cases, and nearly always some."""
@@ -69,40 +72,12 @@ class Sample:
         return min(self.hardest[1], MAX_PRECISION)
 
     def oracle(self, precision: int) -> Program:
-        """The oracle at `precision`; a sharper one if that marks a crowd of borderline inputs."""
-        problem, options = self.problem, CompileOptions()
-        spec = OracleSpec(problem, precision)
-        plain = build_oracle(spec, options)
-        guard_bits = min(problem.format.bits + 2, MAX_PRECISION - precision)
-        borderline = [index for index, h in self.lowest + self.others if h == precision]
-        # Where the bits look random, the bad inputs are a crowd too, and must be confirmed anyway.
-        crowd = max(_CROWD, 4 * self.count_above(precision))
-        if guard_bits < 2 or self._scaled(set(borderline)) <= crowd:
-            return plain
-        flags = Simulator(plain).run(register_values(problem, borderline)).registers["flag"]
-        marked = {index for index, flag in zip(borderline, flags, strict=True) if flag}
-        return (
-            plain
-            if self._scaled(marked) <= crowd
-            else build_sharp_oracle(spec, guard_bits, options)
-        )
-
-    def _scaled(self, indices: set[int]) -> int:
-        """The number of inputs that these sampled ones stand for."""
-        binade, total = 1 << self.problem.format.bits, 0
-        for cases, size in (
-            (self.lowest, binade),
-            (self.others, self.problem.input_count - binade),
-        ):
-            hits = sum(index in indices for index, _ in cases)
-            total += hits * size // _SAMPLES if hits >= _LEAST_EVIDENCE else 0
-        return total
-
-
-def register_values(problem: Problem, indices: list[int]) -> dict[str, list[int]]:
-    """What an oracle's input registers hold for these indices, the lowest register first."""
-    bits = problem.format.bits
-    values = {"fraction": [index & (1 << bits) - 1 for index in indices]}
-    if problem.exponent_bits:
-        values["exponent"] = [index >> bits for index in indices]
-    return values
+        """The oracle at `precision`; a sharper one if it could mark a crowd with h = p."""
+        spec, options = OracleSpec(self.problem, precision), CompileOptions()
+        guard_bits = min(self.problem.format.bits + 2, MAX_PRECISION - precision)
+        bad = self.count_above(precision)
+        borderline = self.count_above(precision - 1) - bad
+        # If the bad inputs are a crowd too, mpmath has that much work anyway.
+        if guard_bits >= 2 and borderline > max(_CROWD, 4 * bad):
+            return build_sharp_oracle(spec, guard_bits, options)
+        return build_oracle(spec, options)

@@ -15,7 +15,7 @@ from revmath.frontends.words.interval import Interval
 
 # Works on a ball and on a power series of balls alike, as python-flint's methods do.
 Formula = Callable[[Any], Any]
-Shared = TypeVar("Shared", bound=Node)
+Shared = TypeVar("Shared")
 
 
 class OutsideDomain(ArithmeticError):
@@ -27,7 +27,7 @@ class Method:
 
     def __init__(self, splitting: bool) -> None:
         self.splitting = splitting
-        self._nodes: dict[Hashable, Any] = {}
+        self._made: dict[Hashable, Any] = {}
 
     def approximate(self, name: str, function: Formula | Analytic, operand: Node) -> Node:
         """A piecewise polynomial, for an operand whose range stays clear of singularities."""
@@ -35,10 +35,10 @@ class Method:
         return Approximation(name, analytic, operand, by_series=self.splitting)
 
     def shared(self, make: Callable[..., Shared], *arguments: Hashable) -> Shared:
-        if (make, arguments) not in self._nodes:
-            self._nodes[make, arguments] = make(*arguments)
-        node: Shared = self._nodes[make, arguments]
-        return node
+        if (make, arguments) not in self._made:
+            self._made[make, arguments] = make(*arguments)
+        made: Shared = self._made[make, arguments]
+        return made
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The table method: the top bits of the argument select a polynomial in the rest."""
 
 from collections.abc import Iterator
+from copy import copy
 from fractions import Fraction
 
 from flint import arb
@@ -28,15 +29,27 @@ _ATTEMPTS = 6
 class Approximation(Composite):
     """`function` of the operand, on whose range it must be analytic; else raises `Unbounded`.
 
-    `by_series` keeps the table as small as convergence allows and sums by a product tree.
+    `by_series` keeps the table as small as convergence allows and sums by a product tree. `values`
+    is a proven range of the function; with it, a table of every input needs no derivative.
     """
 
     def __init__(
-        self, name: str, function: Analytic, operand: Node, by_series: bool = False
+        self,
+        name: str,
+        function: Analytic,
+        operand: Node,
+        by_series: bool = False,
+        values: Interval | None = None,
     ) -> None:
         self._name, self._function, self._by_series = name, function, by_series
         self.operands = (operand,)
-        self.range = function.bounds(operand.range)
+        try:
+            self.range = function.bounds(operand.range)
+        except Unbounded:
+            if values is None:
+                raise
+            self.range = values
+        self.range &= values or self.range
 
     def plus(self, constant: Fraction) -> "Approximation":
         """With a constant that costs nothing, as it goes into the table."""
@@ -45,9 +58,13 @@ class Approximation(Composite):
             value, *rest = self._function.taylor(point, length)
             return [value + ball(constant), *rest]
 
-        return Approximation(self._name, Analytic(taylor), self.operands[0], self._by_series)
+        raised = copy(self)
+        raised._function, raised.range = Analytic(taylor), self.range + Interval.of(constant)
+        return raised
 
     def gains(self, allowance: Fraction) -> list[Fraction]:
+        if isinstance(self.operands[0], Given):
+            return [Fraction(1)]  # No choice is left to steer.
         domain = self.operands[0].range
         stay_close = 64 * allowance / domain.width if domain.width else Fraction(0)
         return [max(self._function.slope(domain), stay_close)]

@@ -1,6 +1,6 @@
 """From a netlist to the gate-level IR: one routine a step, run forwards and then backwards."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from revmath.compiler.builder import Builder
@@ -69,13 +69,22 @@ class Lowering:
             return None
         return steps[-1] if set(_wires(steps[-1].outputs)) <= set(_wires(results)) else None
 
-    def _copy(self, bits: Bits) -> list[int]:
-        if not bits:
-            return []
+    def apply(
+        self,
+        name: str,
+        emit: Callable[[Builder, Bits], Sequence[int]],
+        bits: Bits,
+        *arguments: Sequence[int],
+    ) -> list[int]:
+        """Call a new routine that reads `bits`, and whose `emit` declares any further arguments."""
         sources = _wires(bits)
-        builder = Builder("copy")
+        builder = Builder(name, reuse=not self._netlist.style.parallel)
         local = dict(zip(sources, builder.input(len(sources), preserved=True), strict=True))
-        return self.builder.call(builder.finish(copied(builder, _renamed(bits, local))), sources)
+        routine = builder.finish(emit(builder, _renamed(bits, local)))
+        return self.builder.call(routine, sources, *arguments)
+
+    def _copy(self, bits: Bits) -> list[int]:
+        return self.apply("copy", copied, bits) if bits else []
 
     def _run(self, step: Step, owned: list[int]) -> None:
         kept = sorted(set(_uses(step)) - set(owned))

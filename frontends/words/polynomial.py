@@ -17,10 +17,14 @@ class Powers:
 
     def __getitem__(self, exponent: int) -> Node:
         if exponent not in self._known:
-            odd = exponent % 2
-            factors = (self[1], self[exponent - 1]) if odd else (self[exponent // 2],) * 2
-            self._known[exponent] = Sum(self._name, term(1, *factors))
+            self._known[exponent] = Sum(self._name, term(1, *self.factors(exponent)))
         return self._known[exponent]
+
+    def factors(self, exponent: int) -> tuple[Node, Node]:
+        """Two lower powers whose product is this one, which is at least the square."""
+        if exponent % 2:
+            return self[1], self[exponent - 1]
+        return self[exponent // 2], self[exponent // 2]
 
 
 def horner(columns: Sequence[Column], variable: Node, bounds: Interval) -> Node:

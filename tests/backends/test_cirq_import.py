@@ -71,7 +71,7 @@ def test_a_wide_round_trip_keeps_bit_order_and_stage_names():
     program = from_cirq(to_cirq(adder(128)))
     check_program(program)
     assert evaluate(program, {"a": 3**80, "b": 5**50}) == ({"a": 3**80, "b": 3**80 + 5**50}, True)
-    assert stage_tree(program.main, 1).parts[0].name == "add"
+    assert [stage.name for stage in stage_tree(program.main, 1).parts] == ["add"]
 
 
 def test_work_qubits_must_end_clean():

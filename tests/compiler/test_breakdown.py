@@ -20,7 +20,9 @@ def rows(stages):
 @given(programs(probes=True))
 def test_parts_add_up_at_every_level(program):
     def check(stage):
-        assert not stage.parts or total(stage.parts) == stage.counts
+        physical = slice(Gate.ALLOC)
+        if stage.parts:
+            assert total(stage.parts).by_opcode[physical] == stage.counts.by_opcode[physical]
         for part in stage.parts:
             check(part)
 

@@ -1,0 +1,203 @@
+"""Compile an expression: evaluate it, copy or add it into the result, and uncompute."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from revmath.compiler.builder import Builder
+from revmath.compiler.costs import count_gates
+from revmath.compiler.errors import RevmathError
+from revmath.compiler.ir import Program, Register
+from revmath.frontends.arithmetic.accumulate import add_in_place
+from revmath.frontends.arithmetic.bits import ZERO, Bits, complemented
+from revmath.frontends.arithmetic.heap import Number
+from revmath.frontends.arithmetic.style import Style
+from revmath.frontends.dyadic import floor_log2, is_dyadic, power_of_two
+from revmath.frontends.expression.fixed_type import FixedType
+from revmath.frontends.expression.lower import Lowerer
+from revmath.frontends.expression.lower_analytic import parity
+from revmath.frontends.expression.parser_names import RESULT
+from revmath.frontends.expression.ranges import Ranges
+from revmath.frontends.expression.spec import ExpressionSpec
+from revmath.frontends.expression.tree import Expr
+from revmath.frontends.functions.function import Method
+from revmath.frontends.functions.registry import FUNCTIONS
+from revmath.frontends.literals import format_bound, quoted
+from revmath.frontends.options import CompileOptions
+from revmath.frontends.selection import best_program, described, score
+from revmath.frontends.words.balls import Unbounded
+from revmath.frontends.words.graph import Given, Node, realise
+from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.lowering import Lowering
+from revmath.frontends.words.netlist import Netlist, TooLarge
+from revmath.frontends.words.output import Output, rounded_output, truncated_output
+from revmath.frontends.words.word import Word, finest_bit, layouts
+
+# The search for parts to approximate whole ends after this many circuits, or this many gates.
+_MOST_TRIALS = 12
+_MOST_TRIAL_GATES = 3_000_000
+_LARGEST_WHOLE = 200
+
+
+def build_expression(spec: ExpressionSpec, options: CompileOptions) -> Program:
+    ranges = Ranges(spec.expression, spec.inputs)
+    if spec.error is None:
+        _require_exact(spec.expression, ranges)
+    return best_program(lambda style: [_search(spec, ranges, options, style)], options)
+
+
+def _require_exact(expression: Expr, ranges: Ranges) -> None:
+    pending = [expression]
+    while pending:
+        part = pending.pop()
+        if not ranges.variables[part] or not ranges[part].width:
+            exact = not ranges[part].width and is_dyadic(ranges[part].low)
+        elif part.op == "/":
+            divisor = ranges[part.args[1]]
+            exact = not divisor.width and is_dyadic(1 / divisor.low)
+            pending.append(part.args[0])
+        else:
+            inverse = part.op == "pow" and part.value < 0
+            exact = not inverse and (part.op == "abs" or part.op not in FUNCTIONS)
+            pending += part.args
+        if not exact:
+            raise RevmathError(
+                f"{quoted(str(part))} has no exact binary value: give an error bound, "
+                "such as --error 2^-24"
+            )
+
+
+def _search(spec: ExpressionSpec, ranges: Ranges, options: CompileOptions, style: Style) -> Program:
+    """Greedily try one-variable parts as a whole, the largest first, and keep what is cheaper."""
+    wholes: dict[Expr, bool] = {}
+    best: Program | None = None
+    try:
+        best = _Compilation(spec, options, style).program(ranges, wholes)
+    except TooLarge as error:
+        refusal = error
+    tables = spec.error is not None and options.method != "binary-splitting"
+    pending = deque(_one_variable_parts([spec.expression], ranges) if tables else [])
+    trials = _MOST_TRIALS
+    if best is not None:
+        trials = min(trials, 2 + _MOST_TRIAL_GATES // (1 + count_gates(best.main).gates))
+    while pending and trials > 0:
+        part = pending.popleft()
+        for folded in _foldings(part, ranges, spec.inputs):
+            trials -= 1
+            try:
+                trial = _Compilation(spec, options, style).program(ranges, {**wholes, part: folded})
+            except (RevmathError, Unbounded):  # It has a kink or a singularity, or is too wavy.
+                continue
+            if best is None or score(trial, options.optimize) < score(best, options.optimize):
+                best, wholes = trial, {**wholes, part: folded}
+        if part not in wholes:
+            pending += _one_variable_parts(list(part.args), ranges)
+    if best is None:
+        raise refusal
+    return best
+
+
+def _one_variable_parts(roots: list[Expr], ranges: Ranges) -> list[Expr]:
+    """The largest ones under `roots` that are worth a table."""
+    found, seen, pending = [], set(roots), deque(roots)
+    while pending:
+        part = pending.popleft()
+        if len(ranges.variables[part]) == 1 and part.size <= _LARGEST_WHOLE:
+            found += [part] if ranges[part].width and _is_curved(part, ranges) else []
+        elif ranges.variables[part]:
+            pending += [arg for arg in part.args if arg not in seen]
+            seen.update(part.args)
+    return found
+
+
+def _is_curved(expression: Expr, ranges: Ranges) -> bool:
+    def is_linear(part: Expr) -> bool:
+        varying = [bool(ranges.variables[arg]) for arg in part.args]
+        if part.op in ("*", "/"):
+            return not all(varying) and not (part.op == "/" and varying[1])
+        return part.op in ("+", "-", "neg") or not any(varying)
+
+    return not all(map(is_linear, expression.nodes()))
+
+
+def _foldings(part: Expr, ranges: Ranges, inputs: Mapping[str, FixedType]) -> Iterator[bool]:
+    (name,) = ranges.variables[part]
+    if inputs[name].low < 0 < inputs[name].high and parity(part, ranges):
+        yield True
+    yield False
+
+
+class _Compilation:
+    def __init__(self, spec: ExpressionSpec, options: CompileOptions, style: Style) -> None:
+        self._spec, self._options, self._netlist = spec, options, Netlist(style)
+        self._lowering = Lowering(self._netlist, "expression")
+        self._registers: list[Register] = []
+        self._inputs = {name: self._input(name, type_) for name, type_ in spec.inputs.items()}
+
+    def program(self, ranges: Ranges, wholes: Mapping[Expr, bool]) -> Program:
+        spec = self._spec
+        method = Method(self._options.method == "binary-splitting")
+        root = Lowerer(ranges, self._inputs, method, wholes).lower(spec.expression)
+        output = self._accumulate(root, spec.accumulate) if spec.accumulate else self._fresh(root)
+        metadata = described(
+            "expression", spec.to_json(), self._options, output.error, self._netlist
+        )
+        return Program(self._lowering.builder.finish(), tuple(self._registers), metadata)
+
+    def _input(self, name: str, type_: FixedType) -> Node:
+        """Only as many of the low bits as tell the domain's values apart are read."""
+        wires = self._netlist.new_wires(type_.width)
+        qubits = self._lowering.input(wires)
+        self._registers.append(Register(name, qubits, "input", type_.signed, type_.fraction_bits))
+        bounds = Interval.of(type_.low * type_.step, type_.high * type_.step)
+        width, offset = next(layouts(bounds, -type_.fraction_bits, Fraction(0)))
+        bits = wires[:width]
+        if width and offset / type_.step % (1 << width):
+            bits = bits[:-1] + complemented(bits[-1:])
+        return Given(Word(Number(bits, -type_.fraction_bits, offset), bounds))
+
+    def _exactly(self, root: Node, lsb: int | None) -> Output:
+        word = realise(self._netlist, root, Fraction(0))
+        finest = min(0, finest_bit(word.number))
+        return truncated_output(self._netlist, word, finest if lsb is None else lsb)
+
+    def _fresh(self, root: Node) -> Output:
+        error = self._spec.error
+        if error is None:
+            output = self._exactly(root, None)
+        else:
+            output = rounded_output(self._netlist, root, min(0, floor_log2(error) - 1), error)
+        first, last = output.steps[0], output.steps[-1]
+        signed = first < 0
+        width = max(max(last, ~first).bit_length(), -output.lsb) + signed
+        bits, fraction_bits = output.bits(max(width, 1)), -output.lsb
+        while fraction_bits and len(bits) > 1 and bits[0] == ZERO:
+            bits, fraction_bits = bits[1:], fraction_bits - 1
+        qubits = self._lowering.output(bits)
+        self._registers.append(Register(RESULT, qubits, "output", signed, fraction_bits))
+        return output
+
+    def _accumulate(self, root: Node, type_: FixedType) -> Output:
+        error, lsb = self._spec.error, -type_.fraction_bits
+        if error is None:
+            output = self._exactly(root, lsb)
+        else:
+            output = rounded_output(self._netlist, root, lsb, error)
+        if output.error.total > (error or 0):
+            raise RevmathError(
+                f"rounding into {type_} alone can be off by {format_bound(power_of_two(lsb - 1))}: "
+                "give it more fraction bits, or allow a larger --error"
+            )
+        builder = self._lowering.builder
+        target = builder.input(type_.width)
+        self._registers.append(Register(RESULT, tuple(target), "update", type_.signed, -lsb))
+        with self._lowering.computed(output.bits(type_.width)) as bits:
+            self._add(bits, target)
+        return output
+
+    def _add(self, bits: Bits, target: list[int]) -> None:
+        def emit(builder: Builder, addend: Bits) -> list[int]:
+            add_in_place(builder, self._netlist.style, addend, builder.input(len(target)))
+            return []
+
+        self._lowering.apply("accumulate", emit, bits, target)

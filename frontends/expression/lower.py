@@ -1,0 +1,180 @@
+"""From an expression to the word-level graph."""
+
+from collections import Counter
+from collections.abc import Mapping
+from fractions import Fraction
+
+from revmath.frontends.dyadic import is_power_of_two
+from revmath.frontends.expression.lower_analytic import analytic, parity
+from revmath.frontends.expression.ranges import Ranges
+from revmath.frontends.expression.tree import Expr
+from revmath.frontends.functions.function import Method
+from revmath.frontends.functions.reciprocal import reciprocal, reciprocal_image
+from revmath.frontends.functions.registry import FUNCTIONS
+from revmath.frontends.literals import quoted
+from revmath.frontends.words.approximation import Approximation
+from revmath.frontends.words.facts import Within
+from revmath.frontends.words.graph import Node
+from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.polynomial import Powers
+from revmath.frontends.words.signs import Fold, Sign
+from revmath.frontends.words.sums import Sum, term
+
+# A sum not yet computed: the coefficient of each product of at most two nodes.
+Form = dict[tuple[Node, ...], Interval]
+
+_ONE = Interval.of(1)
+
+
+class Lowerer:
+    """`wholes` are the parts to approximate in one piece, each with whether to fold by symmetry."""
+
+    def __init__(
+        self,
+        ranges: Ranges,
+        inputs: Mapping[str, Node],
+        method: Method,
+        wholes: Mapping[Expr, bool],
+    ) -> None:
+        self._ranges, self._inputs, self._method, self._wholes = ranges, inputs, method, wholes
+        self._forms: dict[Expr, Form] = {}
+        self._nodes: dict[Expr, Node] = {}
+        self._sums: dict[frozenset[tuple[tuple[Node, ...], Interval]], Node] = {}
+        self._order: dict[Node, int] = {}
+
+    def lower(self, expression: Expr) -> Node:
+        parts = self._needed(expression)
+        uses = Counter(arg for part in parts if self._is_open(part) for arg in part.args)
+        for part in parts:
+            self._forms[part] = self._form(part)
+            if uses[part] > 1 and (len(self._forms[part]) > 1 or _has_product(self._forms[part])):
+                self._forms[part] = {(self._node(part),): _ONE}
+        return self._node(expression)
+
+    def _is_constant(self, part: Expr) -> bool:
+        return not self._ranges.variables[part] or not self._ranges[part].width
+
+    def _is_open(self, part: Expr) -> bool:
+        return part not in self._wholes and not self._is_constant(part)
+
+    def _needed(self, expression: Expr) -> list[Expr]:
+        parts, needed = expression.nodes(), {expression}
+        for part in reversed(parts):
+            if part in needed and self._is_open(part):
+                needed.update(part.args)
+        return [part for part in parts if part in needed]
+
+    def _form(self, part: Expr) -> Form:
+        if self._is_constant(part):
+            return {(): self._ranges[part]}
+        match part.op:
+            case _ if part in self._wholes:
+                node = self._whole(part)
+            case "symbol":
+                node = self._inputs[part.value]
+            case "+" | "-":
+                return self._added(*part.args, Interval.of(1 if part.op == "+" else -1))
+            case "neg":
+                return self._scaled(part.args[0], -_ONE)
+            case "*":
+                return self._product(*part.args)
+            case "/":
+                return self._quotient(*part.args)
+            case "pow":
+                return self._power(part.args[0], part.value)
+            case _:
+                function = FUNCTIONS[part.op]
+                node = function.build(self._method, self._node(part.args[0]))
+                node = node if isinstance(node, Approximation) else Within(node, self._ranges[part])
+        return {(node,): _ONE}
+
+    def _node(self, part: Expr) -> Node:
+        if part not in self._nodes:
+            self._nodes[part] = self._sum(self._forms[part], self._ranges[part])
+        return self._nodes[part]
+
+    def _sum(self, form: Form, bounds: Interval) -> Node:
+        if len(form) == 1:
+            ((factors, coefficient),) = form.items()
+            if len(factors) == 1 and coefficient == _ONE:
+                (node,) = factors
+                return node if node.range in bounds else Within(node, node.range & bounds)
+        key = frozenset(form.items())
+        if key not in self._sums:
+            terms = [term(coefficient, *factors) for factors, coefficient in form.items()]
+            self._sums[key] = Sum("product" if _has_product(form) else "sum", *terms, bounds=bounds)
+        return self._sums[key]
+
+    def _added(self, left: Expr, right: Expr, sign: Interval) -> Form:
+        form = dict(self._forms[left]) if len(self._forms[left]) == 1 else self._forms[left]
+        for factors, coefficient in list(self._forms[right].items()):
+            form[factors] = form.get(factors, Interval.of(0)) + sign * coefficient
+            if not form[factors].magnitude:
+                del form[factors]
+        return form
+
+    def _scaled(self, part: Expr, factor: Interval) -> Form:
+        form = self._forms[part]
+        if len(form) > 1 and not _is_shift(factor):
+            form = {(self._node(part),): _ONE}
+        return {factors: coefficient * factor for factors, coefficient in form.items()}
+
+    def _factor(self, part: Expr) -> tuple[Interval, Node]:
+        """A part as a coefficient times one node."""
+        form = self._forms[part]
+        if len(form) == 1:
+            ((factors, coefficient),) = form.items()
+            if len(factors) == 1:
+                return coefficient, factors[0]
+        return _ONE, self._node(part)
+
+    def _times(self, coefficient: Interval, *factors: Node) -> Form:
+        """x·y and y·x get the same key."""
+        for node in factors:
+            self._order.setdefault(node, len(self._order))
+        return {tuple(sorted(factors, key=self._order.__getitem__)): coefficient}
+
+    def _product(self, left: Expr, right: Expr) -> Form:
+        for constant, other in ((left, right), (right, left)):
+            if self._is_constant(constant):
+                return self._scaled(other, self._ranges[constant])
+        (first_scale, first), (second_scale, second) = self._factor(left), self._factor(right)
+        return self._times(first_scale * second_scale, first, second)
+
+    def _quotient(self, above: Expr, below: Expr) -> Form:
+        if self._is_constant(below):
+            return self._scaled(above, reciprocal_image(self._ranges[below]))
+        inverse = self._inverse(below)
+        if self._is_constant(above):
+            return {(inverse,): self._ranges[above]}
+        return self._times(*self._factor(above), inverse)
+
+    def _inverse(self, part: Expr) -> Node:
+        return self._method.shared(reciprocal, self._method, self._node(part))
+
+    def _power(self, base: Expr, exponent: int) -> Form:
+        node = self._inverse(base) if exponent < 0 else self._node(base)
+        if abs(exponent) == 1:
+            return {(node,): _ONE}
+        powers = self._method.shared(Powers, node, "product")
+        return self._times(_ONE, *powers.factors(abs(exponent)))
+
+    def _whole(self, part: Expr) -> Node:
+        (name,) = self._ranges.variables[part]
+        function, label = analytic(part, self._ranges), quoted(str(part)).strip("'")
+        variable, values = self._inputs[name], self._ranges[part]
+        if not self._wholes[part]:
+            return Approximation(label, function, variable, values=values)
+        folded = self._method.shared(Fold, variable)
+        if parity(part, self._ranges) == 1:
+            return Approximation(label, function, folded, values=values)
+        positive = Approximation(label, function, folded, values=values | -values)
+        return Sum("sign", term(Fraction(1), Sign(folded), positive), bounds=values)
+
+
+def _has_product(form: Form) -> bool:
+    return any(len(factors) == 2 for factors in form)
+
+
+def _is_shift(factor: Interval) -> bool:
+    return not factor.width and is_power_of_two(factor.low)

@@ -1,0 +1,75 @@
+"""The docs are true: their code runs, their links lead somewhere, and their lists are whole."""
+
+import importlib
+import re
+import runpy
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import revmath
+from revmath.cli_commands import commands
+from revmath.frontends.functions.registry import FUNCTION_NAMES
+
+ROOT = Path(__file__).parent.parent
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def text_of(name):
+    return PAGES[name].read_text(encoding="utf-8")
+
+
+def script_of(text):
+    """A page's Python blocks, each on the lines that it has in the page."""
+    script = ""
+    for block in PYTHON_BLOCK.finditer(text):
+        script += "\n" * (text.count("\n", 0, block.start(1)) - script.count("\n")) + block[1]
+    return script
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if "```python" in text_of(name)])
+def test_the_python_blocks_run(name, tmp_path, monkeypatch):
+    text = text_of(name)
+    assert len(PYTHON_BLOCK.findall(text)) == text.count("```python"), "a block would be skipped"
+    script, empty = tmp_path / f"{name}.py", tmp_path / "empty"
+    script.write_text(script_of(text), encoding="utf-8")
+    empty.mkdir()
+    monkeypatch.chdir(empty)
+    runpy.run_path(str(script), run_name="__main__")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_to_files(name):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", text_of(name), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:)([^)#\s]+)", prose)
+    assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
+
+
+def test_every_option_is_documented_under_its_command():
+    sections = dict(re.findall(r"^## (\w+)\n(.*?)(?=^## |\Z)", text_of("cli.md"), re.M | re.S))
+    for name, command in commands.commands.items():
+        flags = {p.opts[0] for p in command.params if p.param_type_name == "option"}
+        assert flags <= set(re.findall(r"-[a-z-]+", sections[name])), name
+
+
+def test_every_public_name_and_function_is_documented():
+    assert set(revmath.__all__) <= set(re.findall(r"`(\w+)", text_of("api.md")))
+    assert set(FUNCTION_NAMES) <= set(re.findall(r"`(\w+)", text_of("expressions.md")))
+
+
+def test_the_page_of_limits_has_every_limit_at_its_value():
+    defined = {}
+    for folder in ("compiler", "frontends", "backends", "search", "driver"):
+        for path in (ROOT / folder).rglob("*.py"):
+            parts = path.relative_to(ROOT).with_suffix("").parts
+            module = ".".join(["revmath", *parts[folder == "driver" :]])
+            for name in re.findall(r"^M(?:AX|IN)_\w+", path.read_text(encoding="utf-8"), re.M):
+                value = getattr(importlib.import_module(module), name)
+                defined[f"{path.stem}.{name}"] = Fraction(str(value))
+    stated = {}
+    for value, name in re.findall(r"\| (\S+) \| `(\w+\.M\w+)` \|$", text_of("limits.md"), re.M):
+        base, _, exponent = value.replace(",", "").partition("^")
+        stated[name] = Fraction(base) ** int(exponent or 1)
+    assert stated == defined
