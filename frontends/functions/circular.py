@@ -10,11 +10,11 @@ from flint import arb
 
 from revmath.frontends.dyadic import power_of_two
 from revmath.frontends.functions.binades import Binades, Unmarked
-from revmath.frontends.functions.direct import exponent_of, smooth_magnitude
+from revmath.frontends.functions.direct import smooth_magnitude
 from revmath.frontends.functions.function import Formula, Method, OracleRule, between_ends
 from revmath.frontends.words.analytic import Analytic
-from revmath.frontends.words.balls import ball, real_constant, working_precision
-from revmath.frontends.words.facts import AtLeast, Nearly
+from revmath.frontends.words.balls import ball, exponent_of, real_constant, working_precision
+from revmath.frontends.words.facts import AtLeast, Nearly, Within
 from revmath.frontends.words.graph import Node
 from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.scaling import Significand
@@ -109,7 +109,7 @@ def sine_of_distance(method: Method, distance: Node) -> Node:
     """sin πt, up to a power of two, with a small relative error however small t is."""
     if method.splitting:
         sine = BinarySplitting("sin", _radians(distance, 1))
-        return AtLeast(sine, 2 * distance.range.low)
+        return Within(sine, Interval.of(2 * distance.range.low, 1))
     ratio = method.approximate("sin(πt)/t", SINE_OVER_ARGUMENT, distance)
     return Sum("last product", term(1, ratio, Significand(distance)))
 

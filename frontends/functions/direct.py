@@ -6,7 +6,7 @@ from flint import arb
 
 from revmath.frontends.functions.binades import Binades
 from revmath.frontends.functions.function import Formula, Method
-from revmath.frontends.words.balls import ball, enclosure, working_precision
+from revmath.frontends.words.balls import ball, enclosure, exponent_of, working_precision
 from revmath.frontends.words.graph import Node
 from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.sums import Sum
@@ -34,9 +34,3 @@ def tabulated_magnitude(formula: Formula, binades: Binades) -> Node:
     table = Table("lookup", binades.fraction + binades.index, range(len(values)), len(values))
     column = Column.enclosing(table, values, -binades.constant_bits)
     return Sum("lookup", column=column, bounds=column.range.widened(column.uncertainty))
-
-
-def exponent_of(value: arb) -> int:
-    """floor(log2 |value|) of the ball's midpoint."""
-    mantissa, exponent = map(int, value.mid().man_exp())
-    return exponent + mantissa.bit_length() - 1

@@ -62,7 +62,9 @@ class _WideRoot(Composite):
         shift = power_of_two(floor_log2(tolerance) - 2) if word.range.low <= 0 else Fraction(0)
         significand = Significand(Sum("off zero", term(1, Fold(Given(word))), term(shift**2)))
         scale = OfExponent(significand, lambda k: _root(power_of_two(k)))
-        root = Sum("product", term(1, scale, self._method.approximate("sqrt", _sqrt, significand)))
+        factor = self._method.approximate("sqrt", _sqrt, significand)
+        bounds = _root(word.range.least_magnitude) | _root(word.range.magnitude + shift**2)
+        root = Sum("product", term(1, scale, factor), bounds=bounds)
         return realise(netlist, root, tolerance - shift).with_more_error(
             ErrorBound.at("sqrt", shift)
         )

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import arb, arb_series
+from flint import arb, arb_series, ctx
 
 from revmath.frontends.dyadic import floor_log2, power_of_two, rounded_up
-from revmath.frontends.words.balls import Unbounded, ball, enclosure, working_precision
+from revmath.frontends.words.balls import Unbounded, ball, enclosure, exponent_of, working_precision
 from revmath.frontends.words.interval import Interval
 
 SeriesMap = Callable[[arb_series], arb_series]
@@ -44,7 +44,9 @@ class Analytic:
 
         def taylor(point: arb, length: int) -> list[arb]:
             if point.is_exact() and not point.is_zero():
-                return quotient(point, length)
+                # Dividing by a small number loses its leading zeros again with each term.
+                with working_precision(ctx.prec + length * max(1, 1 - exponent_of(point))):
+                    return quotient(point, length)
             # f(x)/x is the mean of f' between 0 and x, so its coefficients are means of f's next.
             means = self.taylor(point.union(arb(0)), length + 1)[1:]
             if point.contains(0):

@@ -78,8 +78,7 @@ class Approximation(Composite):
     def evaluate(self, netlist: Netlist, word: Word, tolerance: Fraction) -> Word:
         values = self.range if word.range in self.operands[0].range else self._values(word)
         bits = floor_log2(1 + values.magnitude / tolerance)
-        # Dividing a series by a small argument, as `over_argument` does, loses bits with each term.
-        with working_precision(3 * bits + 160 + resolution(word.range)):
+        with working_precision(bits + 128 + resolution(word.range)):
             segments, fitted = self._best_fit(netlist, word, tolerance)
         size_bits, degree = segments.size_bits, len(fitted.coefficients[0]) - 1
         netlist.notes[self._name] = f"{len(fitted.blocks):,} table entries, degree {degree}"

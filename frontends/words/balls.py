@@ -56,6 +56,12 @@ def upper_bound(value: arb) -> Fraction:
     return enclosure(value.abs_upper()).high
 
 
+def exponent_of(value: arb) -> int:
+    """floor(log2 |value|) of the ball's midpoint."""
+    mantissa, exponent = map(int, value.mid().man_exp())
+    return exponent + mantissa.bit_length() - 1
+
+
 def _exact(point: arb) -> tuple[Fraction, Fraction]:
     """A point's value, and how much of it was too small to keep."""
     mantissa, exponent = map(int, point.man_exp())

@@ -14,6 +14,7 @@ from revmath.frontends.arithmetic.heap import Number
 from revmath.frontends.dyadic import power_of_two
 from revmath.frontends.words.analytic import Analytic
 from revmath.frontends.words.composite import Composite
+from revmath.frontends.words.facts import Within
 from revmath.frontends.words.graph import Given, Node, realise
 from revmath.frontends.words.netlist import Netlist
 from revmath.frontends.words.polynomial import Powers
@@ -60,7 +61,8 @@ class BinarySplitting(Composite):
         else:
             pairs = [_cosine_and_sine(chunk, k, tail) for k, chunk in enumerate(chunks)]
             root = _joined(pairs, _add_angles)[self._name == "sin"]
-        result = realise(netlist, root, tolerance - cut)
+        values = self._function.bounds(word.range).widened(cut)
+        result = realise(netlist, Within(root, values), tolerance - cut)
         return result.with_more_error(ErrorBound.at("series tails", cut))
 
 
