@@ -24,11 +24,12 @@ _NAMES_BY_MODULE = {
         *("Expression", "symbol", "pi", "e"),
         *("sin", "cos", "tan", "exp", "exp2", "log", "log2", "sqrt", "atan", "asin"),
     ),
+    "grover_circuit": ("grover",),
     "loading": ("from_cirq", "load"),
     "optimizing": ("optimize",),
     "paper_report": ("paper",),
     "running": ("CircuitFault", "RoundingWarning", "run"),
-    "searching": ("grover", "htr"),
+    "searching": ("htr",),
     "verification": ("verify",),
 }
 
@@ -63,11 +64,12 @@ if TYPE_CHECKING:
         symbol,
         tan,
     )
+    from revmath.grover_circuit import grover
     from revmath.loading import from_cirq, load
     from revmath.optimizing import optimize
     from revmath.paper_report import paper
     from revmath.running import CircuitFault, RoundingWarning, run
-    from revmath.searching import grover, htr
+    from revmath.searching import htr
     from revmath.verification import verify
 
     __version__: str

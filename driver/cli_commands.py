@@ -186,7 +186,11 @@ def verify(file: str, as_json: bool, **options: Any) -> None:
 
 
 @commands.command(
-    epilog=_FUNCTION_NOTE + _examples("revmath htr sin --format binary16 --exponent 0")
+    epilog=_FUNCTION_NOTE
+    + _examples(
+        "revmath htr sin --format binary16 --exponent 0",
+        "revmath htr cos --bits 12 --exponent 0..3 --algorithm sweep --precision 22 -o cos.wc",
+    )
 )
 @shared.problem_options
 @shared.choice_option("--algorithm", ALGORITHMS, "A simulated quantum search, or a plain sweep.")
@@ -195,10 +199,18 @@ def verify(file: str, as_json: bool, **options: Any) -> None:
 @shared.seed_option
 @shared.scheduler_option
 @click.option("--checkpoint", metavar="FILE", help="Save a sweep's progress here, and resume it.")
+@click.option(
+    "--precision", type=int, metavar="P", help="Have a sweep list the inputs harder than this."
+)
+@click.option(
+    "-o", "--output", metavar="LIST", help="Write a sweep's hard cases here, for verify --cases."
+)
 @shared.json_option
-def htr(function: str, as_json: bool, **options: Any) -> None:
+def htr(function: str, output: str | None, as_json: bool, **options: Any) -> None:
     """Find a function's hardness to round, and a witness."""
-    print_report(revmath.htr(function, progress=True, **options), as_json)
+    path = None if output is None else writable_path(output)
+    result = revmath.htr(function, output=path, progress=True, **options)
+    print_summary(json_text(result.to_json()) if as_json else result.text(), path)
 
 
 @commands.command(epilog=_examples("revmath estimate sin.rvc --cycle-time 1e-6"))

@@ -30,10 +30,10 @@ def json_text(data: object) -> str:
     return json.dumps(data, indent=2 if nested else None)
 
 
-def print_summary(text: str, output: str) -> None:
+def print_summary(text: str, output: str | None) -> None:
     """Print what was written to `output`, but never into that file itself."""
     with suppress(OSError, AttributeError):  # Standard output may be closed, or not a file.
-        if os.path.samestat(os.stat(output), os.fstat(sys.stdout.fileno())):
+        if output and os.path.samestat(os.stat(output), os.fstat(sys.stdout.fileno())):
             print(text, file=sys.stderr)
             return
     print(text)
