@@ -5,7 +5,6 @@ docs/file-format.md is the specification.
 
 import hashlib
 import json
-import os
 import struct
 import zlib
 from typing import Any
@@ -23,7 +22,7 @@ from revmath.compiler.circuit_tables import (
     to_tables,
 )
 from revmath.compiler.errors import MalformedCircuit, RevmathError
-from revmath.compiler.files import FilePath, atomic_write, read_bytes
+from revmath.compiler.files import FilePath, atomic_write
 from revmath.compiler.gates import CONTROL_COUNT, NONE, Gate, GateArray
 from revmath.compiler.ir import Program
 from revmath.compiler.structure import check_program
@@ -42,14 +41,6 @@ _COMPRESSION_LEVEL = 6
 def save_program(program: Program, path: FilePath) -> None:
     with atomic_write(path) as file:
         file.write(to_bytes(program))
-
-
-def load_program(path: FilePath) -> Program:
-    data = read_bytes(path)
-    try:
-        return from_bytes(data)
-    except RevmathError as error:
-        raise type(error)(f"cannot load {os.fspath(path)!r}: {error}") from None
 
 
 def is_circuit_file(data: bytes) -> bool:

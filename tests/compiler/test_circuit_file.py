@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from revmath.backends.simulator import Simulator
 from revmath.compiler import circuit_limits as limits
-from revmath.compiler.circuit_file import from_bytes, load_program, save_program, to_bytes
+from revmath.compiler.circuit_file import from_bytes, save_program, to_bytes
 from revmath.compiler.dump import dump
 from revmath.compiler.errors import MalformedCircuit, RevmathError
 from revmath.compiler.gates import Gate
@@ -76,7 +76,7 @@ def test_the_specification_is_enough_to_write_and_read_a_file():
 
 
 def test_a_version_1_file_keeps_its_meaning():
-    program = load_program(DATA / "version1.rvc")
+    program = from_bytes(VERSION_1)
     assert dump(program) == (DATA / "version1.txt").read_text()
     for a in range(8):
         for b in range(8):
@@ -121,18 +121,13 @@ def test_qubit_numbers_that_need_all_four_bytes():
     assert flat(from_bytes(to_bytes(program))) == flat(program)
 
 
-def test_files(tmp_path):
+def test_a_failed_save_keeps_the_earlier_file(tmp_path):
     path = tmp_path / "adder.rvc"
     save_program(adder(5), path)
-    assert dump(load_program(path)) == dump(adder(5))
+    assert dump(from_bytes(path.read_bytes())) == dump(adder(5))
     with pytest.raises(RevmathError, match="not plain JSON"):
         save_program(replace(adder(5), metadata={"bound": float("nan")}), path)
     assert path.read_bytes() == to_bytes(adder(5))
-    path.write_bytes(VERSION_1[:-1])
-    with pytest.raises(RevmathError, match=r"cannot load '.*adder.rvc': .* is truncated"):
-        load_program(path)
-    with pytest.raises(RevmathError, match="no such file"):
-        load_program(tmp_path / "absent.rvc")
 
 
 def test_every_truncation_is_called_one():

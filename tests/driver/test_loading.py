@@ -1,5 +1,8 @@
 import copy
 import dataclasses
+import math
+from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -8,6 +11,7 @@ from hypothesis import strategies as st
 import revmath
 from revmath import Circuit, RevmathError
 
+DATA = Path(__file__).parent / "data"
 QASM = '// mine\nOPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\nccx q[0],q[1],q[2];\n'
 
 
@@ -36,6 +40,36 @@ def test_a_saved_circuit_comes_back(circuits, kind, tmp_path):
     loaded = revmath.load(tmp_path / "misnamed.qasm")
     assert (repr(loaded), loaded.registers) == (repr(circuit), circuit.registers)
     assert (loaded.error_bound, loaded.dump()) == (circuit.error_bound, circuit.dump())
+
+
+# The two files were written in format version 1, and stand for users' own: never regenerate them.
+def test_a_version_1_oracle_opens_whole_and_verifies():
+    circuit = revmath.load(DATA / "version1-oracle.rvc")
+    assert repr(circuit) == (
+        "<Circuit sin oracle (nearest), binary16, e = 0..1, p = 22: "
+        "3,795 toffolis, 243 qubits, error <= 2^-23.1>"
+    )
+    assert list(circuit.registers) == ["fraction", "exponent", "flag"]
+    report = revmath.cost(circuit)
+    assert sum(report.error_budget.values()) == circuit.error_bound
+    assert report.design["method"] == "table"
+    assert revmath.run(circuit, x="0x1.5e8p+0") == {"flag": 1}
+    verification = revmath.verify(circuit, exhaustive=True)
+    assert verification.passed and verification.inputs == 2048
+    assert 0 < verification.max_error <= circuit.error_bound  # So its probe was read.
+
+
+def test_a_version_1_expression_opens_whole_and_verifies():
+    circuit = revmath.load(DATA / "version1-expression.rvc")
+    assert repr(circuit) == (
+        "<Circuit result += sin(x)*y + x/3: 244 toffolis, 55 qubits, error <= 2^-6.3>"
+    )
+    types = {name: register.type for name, register in circuit.registers.items()}
+    assert types == {"x": "s3.3:[-3,3]", "y": "u1.2", "result": "s4.8"}
+    assert sum(revmath.cost(circuit).error_budget.values()) == circuit.error_bound
+    result = revmath.run(circuit, x=-1.5, y=1.25, result=2)["result"]
+    assert abs(result - Fraction(2 + math.sin(-1.5) * 1.25 - 0.5)) <= circuit.error_bound
+    assert revmath.verify(circuit, exhaustive=True).passed
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
