@@ -1,8 +1,10 @@
 """The docs are true: their code runs, their links lead somewhere, and their lists are whole."""
 
 import importlib
+import inspect
 import re
 import runpy
+import shlex
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,10 +13,12 @@ import pytest
 import revmath
 from revmath.cli_commands import commands
 from revmath.frontends.functions.registry import FUNCTION_NAMES
+from support.command_line import output
 
 ROOT = Path(__file__).parent.parent
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+SHELL_BLOCK = re.compile(r"^```(?:sh|bash)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
 def text_of(name):
@@ -40,6 +44,29 @@ def test_the_python_blocks_run(name, tmp_path, monkeypatch):
     runpy.run_path(str(script), run_name="__main__")
 
 
+def command_lines(name):
+    """The arguments of each `revmath` command in a page's shell blocks."""
+    script = "".join(SHELL_BLOCK.findall(text_of(name))).replace("\\\n", " ")
+    return re.findall(r"(?:^|&& )(?:\S*/)?revmath (.*?)(?= [#|>&]|$)", script, re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", ["cli.md", "expressions.md"])
+def test_the_commands_of_the_reference_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert command_lines(name)
+    for line in command_lines(name):
+        output(line)
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if command_lines(name)])
+def test_every_command_parses(name):
+    """Other pages have commands that take too long to run, or that need a cluster."""
+    for line in command_lines(name):
+        command, *arguments = shlex.split(line)
+        if "--help" not in line:
+            commands.commands[command].make_context(command, arguments)
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_to_files(name):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", text_of(name), flags=re.DOTALL)
@@ -52,6 +79,13 @@ def test_every_option_is_documented_under_its_command():
     for name, command in commands.commands.items():
         flags = {p.opts[0] for p in command.params if p.param_type_name == "option"}
         assert flags <= set(re.findall(r"-[a-z-]+", sections[name])), name
+
+
+def test_every_argument_is_documented_beside_its_function():
+    rows = dict(re.findall(r"^\| `(\w+)(\(.*)$", text_of("api.md"), re.MULTILINE))
+    for name in set(rows) & set(revmath.__all__):
+        arguments = re.findall(r"\w+", "".join(rows[name].split("|")[:2]))
+        assert sorted(arguments) == sorted(inspect.signature(getattr(revmath, name)).parameters)
 
 
 def test_every_public_name_and_function_is_documented():
