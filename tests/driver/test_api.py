@@ -13,8 +13,8 @@ from support.command_line import modules_imported_by
 from support.sample_programs import adder
 
 PUBLIC = """
-    oracle compile optimize cost plot_cost export run verify htr grover estimate paper load from_cirq
-    symbol pi e sin cos tan exp exp2 log log2 sqrt atan asin
+    oracle compile optimize cost plot_cost export run verify htr grover estimate paper
+    load from_cirq symbol pi e sin cos tan exp exp2 log log2 sqrt atan asin
     Circuit Expression RevmathError CircuitFault RoundingWarning __version__
 """
 
@@ -114,10 +114,9 @@ def test_bad_arguments(call, cause):
 @pytest.mark.parametrize(
     ("name", "rest"),
     [
-        *((name, ()) for name in ("run", "optimize", "cost", "verify", "estimate")),
+        *((name, ()) for name in ("run", "optimize", "cost", "verify", "estimate", "grover")),
         ("export", ("a.qasm",)),
         ("plot_cost", ("a.png",)),
-        ("grover", (1,)),
     ],
 )
 def test_a_file_name_is_not_a_circuit(name, rest):

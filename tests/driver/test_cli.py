@@ -192,6 +192,13 @@ def test_htr(algorithm):
     assert found["oracle_calls"] > 0
 
 
+def test_a_sweep_writes_a_list_that_verify_reads(sin):
+    line = "htr sin --bits 10 --exponent 0 --algorithm sweep --precision 18 -o sin.wc --json"
+    cases = json.loads(output(line))["cases"]
+    assert {"x": HARD, "hardness": 24} in cases and min(c["hardness"] for c in cases) == 19
+    assert json.loads(output(f"verify {sin} --cases sin.wc --json"))["cases"]["used"] == len(cases)
+
+
 def test_htr_with_a_cap():
     line = "htr sin --bits 10 --exponent 0 --p-max 15 --delta 2^-10 --seed 1 --json"
     assert json.loads(output(line))["hardness"] == 15

@@ -20,6 +20,7 @@ from support.cirq_runs import run_classically
 
 pytestmark = pytest.mark.filterwarnings("error::revmath.RoundingWarning")
 
+SMALL_TYPES = ["u1.0", "s1.0", "u0.2", "s2.1"]
 # The expression, its inputs with a value for each, and the exact result.
 CASES = [
     ("x + y", {"x": ("u2.1", "2.5"), "y": ("u1.3", "0.375")}, "2.875"),
@@ -44,7 +45,7 @@ CASES = [
     ("x", {"x": ("u5.0", 1)}, 1),  # Reversed bits would give 16.
     ("x + y", {"x": ("u64.0", 2**64 - 1), "y": ("u64.0", 2**63 + 2)}, 2**64 + 2**63 + 1),
     ("x - y", {"x": ("s65.0", -(2**64)), "y": ("s64.0", 2**63 - 3)}, 3 - 2**64 - 2**63),
-    ("x + y", {"x": ("u500.0", 3**315), "y": ("s1.0", -1)}, 3**315 - 1),
+    ("x", {"x": ("s250.250", Fraction(-(3**314), 2**250))}, Fraction(-(3**314), 2**250)),
 ]
 
 
@@ -108,12 +109,15 @@ def via_qualtran(circuit, bits, path):
     return {name: int(value) % 2**register.width for (name, register), value in values}
 
 
-def result_everywhere(circuit, values, path):
+BACKENDS = [via_qasm2, via_qasm3, via_cirq_json, via_flat_cirq, via_qualtran]
+
+
+def result_everywhere(circuit, values, path, backends=BACKENDS):
     """The result of `run`, once each backend is seen to give it and to keep the inputs."""
     circuit.save(path)
     result, registers = revmath.run(revmath.load(path), **values)["result"], circuit.registers
     bits = {name: to_bits(registers[name], value) for name, value in values.items()}
-    for backend in (via_qasm2, via_qasm3, via_cirq_json, via_flat_cirq, via_qualtran):
+    for backend in backends:
         final = backend(circuit, bits, path)
         assert from_bits(registers["result"], final.pop("result")) == result, backend.__name__
         assert final == {k: v for k, v in bits.items() if k != "result"}, backend.__name__
@@ -134,6 +138,14 @@ def test_exact_results(expression, inputs, expected, tmp_path):
     values = {name: value for name, (_, value) in inputs.items()}
     result = result_everywhere(compiled(expression, inputs), values, tmp_path / "file")
     assert result == Fraction(expected)
+
+
+def test_a_500_bit_sum(tmp_path):
+    circuit = revmath.compile("x + y", inputs={"x": "u500.0", "y": "s1.0"})
+    # Qiskit takes a minute to parse this in OpenQASM 3. test_qasm_export.py has a plainer adder.
+    backends = [backend for backend in BACKENDS if backend is not via_qasm3]
+    values = {"x": 3**315, "y": -1}
+    assert result_everywhere(circuit, values, tmp_path / "file", backends) == 3**315 - 1
 
 
 @pytest.mark.parametrize("objective", ["balanced", "toffolis", "depth", "qubits"])
@@ -170,9 +182,10 @@ def test_an_accumulator_narrower_than_its_operands_wraps(tmp_path):
     assert result_everywhere(circuit, values, tmp_path / "file") == (6 - 29 * 13) % 8
 
 
-@pytest.mark.parametrize("types", itertools.product(["u1.0", "s1.0", "u0.2", "s2.1"], repeat=2))
-def test_mixed_formats_on_every_input(types):
-    circuit = revmath.compile("x*y - abs(x) + y", inputs=dict(zip("xy", types, strict=True)))
+@pytest.mark.parametrize("x_type", SMALL_TYPES)
+@pytest.mark.parametrize("y_type", SMALL_TYPES)
+def test_mixed_formats_on_every_input(x_type, y_type):
+    circuit = revmath.compile("x*y - abs(x) + y", inputs={"x": x_type, "y": y_type})
     registers = [circuit.registers[name] for name in "xy"]
     for x, y in itertools.product(
         *([from_bits(r, n) for n in range(2**r.width)] for r in registers)
