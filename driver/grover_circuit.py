@@ -56,7 +56,7 @@ class GroverCircuit:
         return f"Grover search with the {title(self.oracle)}\n\n{Table((), '<>', rows).text()}"
 
 
-def grover(circuit: Circuit, iterations: int | None = None) -> GroverCircuit:
+def grover(circuit: Circuit, *, iterations: int | None = None) -> GroverCircuit:
     """The Grover circuit of an oracle; by default with the iterations best for one marked input."""
     problem = oracle_spec(circuit, "grover").problem
     if iterations is None:

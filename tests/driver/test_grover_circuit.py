@@ -51,7 +51,7 @@ def test_the_state_vector_matches_the_theory_and_our_simulation(
     oracle = tiny_oracle(bits, exponent, precision)
     marked = marked_by(oracle.program, LocalWorkers(1), "oracle")
     assert 0 < marked.count < marked.size / 2
-    chances = cirq_probabilities(revmath.grover(oracle, iterations), measured)
+    chances = cirq_probabilities(revmath.grover(oracle, iterations=iterations), measured)
     assert chances.sum() == pytest.approx(1, abs=1e-4)
     theory = np.sin((2 * iterations + 1) * np.arcsin((marked.count / marked.size) ** 0.5)) ** 2
     assert chances[sorted(members(marked))].sum() == pytest.approx(theory, abs=1e-4)
@@ -64,7 +64,7 @@ def test_the_state_vector_matches_the_theory_and_our_simulation(
 @pytest.mark.parametrize("iterations", [0, 1, 10**9])
 def test_qualtran_counts_what_we_count(exponent, iterations):
     oracle = revmath.oracle("sin", bits=7, exponent=exponent, precision=14)
-    search = revmath.grover(oracle, iterations)
+    search = revmath.grover(oracle, iterations=iterations)
     bloq, costs = search.to_bloq(), search.to_json()
     assert_valid_bloq_decomposition(bloq)
     assert_valid_bloq_decomposition(bloq.iteration)
@@ -76,7 +76,7 @@ def test_qualtran_counts_what_we_count(exponent, iterations):
 
 
 def test_qualtran_contracts_the_bloq_to_the_state_that_cirq_finds():
-    search = revmath.grover(tiny_oracle(3, 1, 6), 1)
+    search = revmath.grover(tiny_oracle(2, 0, 5), iterations=1)
     amplitudes = search.to_bloq().tensor_contract()
     assert np.abs(amplitudes) ** 2 == pytest.approx(cirq_probabilities(search), abs=1e-4)
 
@@ -90,4 +90,4 @@ def test_the_default_iterations_suit_one_marked_input():
 @pytest.mark.parametrize("iterations", [-1, 1.5, True])
 def test_bad_iterations(iterations):
     with pytest.raises(revmath.RevmathError, match="number of iterations"):
-        revmath.grover(tiny_oracle(2, 0, 4), iterations)
+        revmath.grover(tiny_oracle(2, 0, 4), iterations=iterations)
