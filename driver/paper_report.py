@@ -14,7 +14,7 @@ from revmath.search import classical_times as classical
 from revmath.search import paper_formulas as formulas
 from revmath.search.feasibility import duration_text
 from revmath.search.hardware import DEFAULT_CYCLE_TIME
-from revmath.search.paper_circuits import EXPONENT, Counted, built_multiplier, built_oracle
+from revmath.search.paper_circuits import EXPONENT, built_multiplier, built_oracle
 from revmath.search.progress import progress_bar
 
 FORMULA, BUILT = "formula", "built"
@@ -107,16 +107,19 @@ def paper(*, progress: bool = False) -> PaperReport:
 
 
 def multiplier_rows() -> Iterator[MultiplierRow]:
-    def built(name: str, measure: str, options: CompileOptions) -> MultiplierRow:
-        counts: dict[int, Counted] = {n: built_multiplier(n, options) for n in formulas.WIDTHS}
-        values = {width: getattr(count, measure) for width, count in counts.items()}
+    def built(name: str, measure: str, *designs: CompileOptions) -> MultiplierRow:
+        values = {
+            width: min(getattr(built_multiplier(width, options), measure) for options in designs)
+            for width in formulas.WIDTHS
+        }
         return MultiplierRow(name, BUILT, measure, values)
 
     for name, (measure, formula, choices) in _TABLE_1.items():
         yield MultiplierRow(name, FORMULA, measure, {n: formula(n) for n in formulas.WIDTHS})
         yield built(name, measure, CompileOptions("auto", *choices))
     for name, (measure, objective) in _BEST.items():
-        yield built(name, measure, CompileOptions(optimize=objective))
+        designs = (CompileOptions("auto", kind, objective) for kind in ("auto", "karatsuba"))
+        yield built(name, measure, *designs)
 
 
 def paper_tables(report: PaperReport) -> Iterator[tuple[str, Table]]:
@@ -133,7 +136,9 @@ def paper_tables(report: PaperReport) -> Iterator[tuple[str, Table]]:
     widths = (f"M({width})" for width in formulas.WIDTHS)
     yield (
         "Table 1 of the paper from its formulas, beside built multipliers: full products, forward "
-        "only. C is the paper's forward evaluation of sine, and counts multiplications alone.",
+        "only. Of ours, schoolbook cleans its work qubits, and the rest leave theirs for the "
+        "oracle's inverse half to clear. C is the paper's forward evaluation of sine, and counts "
+        "multiplications alone.",
         Table(("multiplier", "source", "measure", *widths, "C"), "<<<>>>>>", rows),
     )
     costs = (_COUNT, _DEPTH, "toffolis", "qubits")
@@ -149,7 +154,7 @@ def paper_tables(report: PaperReport) -> Iterator[tuple[str, Table]]:
     yield _times_note(), Table(_TIMES_HEADER, "<<>>>>", list(_time_rows(report)))
 
 
-_TIMES_HEADER = ("oracle", "depth", "n", "one call", "one binade", "all binades")
+_TIMES_HEADER = ("oracle", "source", "n", "one call", "one binade", "all binades")
 
 
 def _times_note() -> str:
