@@ -83,7 +83,9 @@ def test_the_text_states_its_assumptions():
 @pytest.mark.parametrize("command", [revmath.estimate, revmath.grover])
 def test_only_an_oracle_will_do(command):
     others = {
-        "only evaluates": revmath.oracle("sin", bits=4, exponent=0, precision=8, evaluate_only=True),
+        "only evaluates": revmath.oracle(
+            "sin", bits=4, exponent=0, precision=8, evaluate_only=True
+        ),
         "was imported": revmath.from_cirq(cirq.Circuit(cirq.X(cirq.LineQubit(0)))),
         "computes an expression": revmath.compile("x + 1", inputs={"x": "u3.0"}),
         "expected a Circuit": "sin.rvc",

@@ -5,10 +5,10 @@ import pytest
 
 import revmath
 from revmath.arguments import problem_from
+from revmath.frontends.oracle.spec import ROUNDINGS
 from revmath.search.bisection import bisect
 from revmath.search.harder_inputs import HarderInputs
 from revmath.search.maximum import maximum
-from support.dask_cluster import loopback_cluster
 from support.marked_sets import scanned
 from support.plain_hardness import every_hardness
 
@@ -42,11 +42,17 @@ def test_known_answers(function, bits, exponent, rounding, hardness, witness, al
     assert (result.hardness, result.witness) == (hardness, witness)
 
 
+def test_the_known_answer_in_binary32():
+    result = revmath.htr("sin", format="binary32", exponent=-1, algorithm="sweep")
+    assert (result.hardness, result.witness) == (46, "0x1.2cd50ap-1")
+
+
+@pytest.mark.parametrize("rounding", ROUNDINGS)
 @pytest.mark.parametrize("exponent", range(-14, 16))
-def test_every_binade_of_binary16(exponent):
-    # Each binade meets one of the combinations; benchmarks/search.py runs them all.
-    rounding = ("nearest", "directed", "all")[exponent % 3]
-    function, algorithm = ("sin", "cos")[exponent // 6 % 2], ALGORITHMS[exponent % 2]
+def test_every_binade_of_binary16(exponent, rounding):
+    # The algorithms take turns; benchmarks/search.py runs each of them on every case.
+    algorithm = ("bisect", "sweep", "maximum", "sweep")[(exponent + ROUNDINGS.index(rounding)) % 4]
+    function = ("sin", "cos")[exponent % 2]
     check_against_brute_force(function, exponent, algorithm, rounding, format="binary16")
 
 
@@ -125,12 +131,6 @@ def test_a_sweep_lists_and_writes_the_bad_cases(tmp_path):
     assert result.text().endswith(listed)
     assert files["output"].read_text().endswith(listed + "\n")
     assert files["checkpoint"].exists()
-
-
-def test_a_cluster_gives_the_same_search():
-    search = partial(revmath.htr, "sin", bits=10, exponent=0)
-    with loopback_cluster(workers=1) as cluster:
-        assert search(scheduler=cluster.scheduler_address) == search()
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

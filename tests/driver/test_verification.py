@@ -1,17 +1,20 @@
 """The verifier on oracles and imported circuits."""
 
 import json
+from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from random import Random
 
+import numpy as np
 import pytest
 
 import revmath
 from revmath.circuit import Circuit, specification
 from revmath.compiler.builder import Builder
-from revmath.compiler.gates import Gate, gate_array
-from revmath.compiler.ir import Block, Program, Register
+from revmath.compiler.gates import NONE, Gate, gate_array
+from revmath.compiler.ir import Block, Program, Register, flat_gates
 from revmath.frontends.literals import parse_number
 from revmath.frontends.oracle.spec import FUNCTIONS
 from support.mutations import (
@@ -76,10 +79,45 @@ def test_a_significand_in_the_neighbouring_binade_is_no_error():
     assert revmath.verify(small("cos", -60)).passed
 
 
-@pytest.mark.parametrize("position", [0.25, 0.5, 0.75])
-def test_catches_a_dropped_gate(position):
-    broken = edited_stage(binary32(), "product", dropping(Gate.CNOT, position))
-    assert reasons(broken, samples=200)
+def keeps_its_promise(circuit, gates):
+    """By the oracle's definition, on every input at once: a qubit is an integer of 2^n bits."""
+    spec, fraction = specification(circuit), circuit.program.register("fraction").qubits
+    truth, start = every_hardness(spec.problem), defaultdict(int)
+    inputs, flag = range(len(truth)), qubit(circuit, "flag")
+    for bit, place in enumerate(fraction):
+        start[place] = sum((x >> bit & 1) << x for x in inputs)
+    state = start.copy()
+    state[NONE] = (1 << len(truth)) - 1
+    for opcode, target, first, second in gates.tolist():
+        if opcode == Gate.AND and state[target]:
+            return False
+        if opcode not in (Gate.ALLOC, Gate.FREE):
+            state[target] ^= state[first] & state[second]
+        if opcode in (Gate.UNAND, Gate.FREE) and state[target]:
+            return False
+    return all(state[q] == start[q] for q in state.keys() - {NONE, flag}) and all(
+        truth[x] == spec.precision or state[flag] >> x & 1 == (truth[x] > spec.precision)
+        for x in inputs
+    )
+
+
+def test_catches_a_dropped_gate_unless_the_oracle_is_still_right():
+    circuit = revmath.oracle("sin", bits=9, exponent=0, precision=14)
+    gates = np.concatenate([*flat_gates(circuit.program.main.operations())])
+    physical = np.flatnonzero(gates[:, 0] < Gate.ALLOC)
+    assert keeps_its_promise(circuit, gates)
+    verdicts = []
+    for row in Random(0).sample(physical.tolist(), 40):
+        rest = np.delete(gates, row, axis=0)
+        verdicts.append(revmath.verify(with_operations(circuit, [Block(rest)])).passed)
+        assert verdicts[-1] == keeps_its_promise(circuit, rest), row
+    assert verdicts.count(False) >= 30
+
+
+def test_catches_a_gate_that_a_stage_lacks_in_both_directions():
+    # Such a fault may leave the work qubits clean, and in a low column keep to the bound.
+    stages = (edited_stage(binary32(), "product", dropping(Gate.CNOT, k / 8)) for k in range(1, 8))
+    assert sum(not revmath.verify(broken, samples=200).passed for broken in stages) >= 4
 
 
 def test_catches_a_wrong_constant_that_no_flag_shows():
@@ -97,7 +135,7 @@ def test_catches_a_wrong_constant_that_no_flag_shows():
 
 
 def test_catches_a_bad_uncomputation_and_names_the_stage():
-    broken = edited_stage(binary32(), "product", dropping(Gate.CNOT, 0.5), directions=[True])
+    broken = edited_stage(binary32(), "product", dropping(Gate.UNAND, 0.5), directions=[True])
     verification = revmath.verify(broken, samples=200)
     (failure,) = verification.failures
     assert failure.path[-1].startswith("product") and "backwards" in failure.reason
@@ -108,7 +146,9 @@ def test_catches_a_bad_uncomputation_and_names_the_stage():
 
 
 def test_catches_a_changed_input():
-    assert "'fraction' is changed" in reasons(followed_by(small(), (Gate.X, qubit(small(), "fraction"))))
+    assert "'fraction' is changed" in reasons(
+        followed_by(small(), (Gate.X, qubit(small(), "fraction")))
+    )
 
 
 def test_catches_a_fault_that_needs_the_flag_to_start_as_1():

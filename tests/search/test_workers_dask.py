@@ -2,6 +2,7 @@ import os
 import signal
 import socket
 import sys
+from functools import partial
 
 import pytest
 from distributed import Client
@@ -35,6 +36,11 @@ def test_verify_gives_the_local_result(cluster):
     broken = followed_by(circuit, (Gate.X, *circuit.program.register("flag").qubits))
     remote = revmath.verify(broken, scheduler=cluster.scheduler_address)
     assert remote == revmath.verify(broken) and not remote.passed
+
+
+def test_a_quantum_search_gives_the_local_trace(cluster):
+    search = partial(revmath.htr, "sin", bits=10, exponent=0)
+    assert search(scheduler=cluster.scheduler_address) == search()
 
 
 def test_a_worker_killed_mid_run_loses_nothing(cluster, monkeypatch):
