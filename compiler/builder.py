@@ -38,6 +38,11 @@ class Builder:
         self._operations: list[Operation] = []
         self._pending: list[int] = []
 
+    @property
+    def idle_count(self) -> int:
+        """How many qubits can be allocated without making the routine wider."""
+        return len(self._idle) if self._reuse else 0
+
     def input(self, size: int, preserved: bool = False) -> list[int]:
         """Declare the next argument; `preserved` promises that it ends as it began."""
         qubits = self._new(size)

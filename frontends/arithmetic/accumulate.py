@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from revmath.compiler.builder import Builder
 from revmath.frontends.arithmetic.bits import (
@@ -12,6 +13,8 @@ from revmath.frontends.arithmetic.bits import (
     borrowed,
     constant_bits,
     copied,
+    is_constant,
+    qubit_of,
 )
 from revmath.frontends.arithmetic.carry_save import sum_columns
 from revmath.frontends.arithmetic.ripple import adder, carries_for
@@ -19,8 +22,8 @@ from revmath.frontends.arithmetic.rows import FlippedRow, PlainRow, Row
 from revmath.frontends.arithmetic.style import Style
 
 # Rows between two parked carries. Each parked carry is a qubit of garbage; each row in a group
-# lengthens the others' carry chains.
-_GROUP = 4
+# lengthens the others' carry chains. For Toffolis × qubits, the best size grows with the width.
+_BITS_A_ROW_OF_A_GROUP = 20
 _FRUGAL_GROUP = 12
 
 
@@ -64,10 +67,12 @@ def add_rows(builder: Builder, style: Style, rows: Sequence[Row], target: list[i
 
     # A short row's carry could run through the whole target. Instead a group of rows stops at one
     # height and parks its carry in a new qubit, which rides on top of the next group's first row.
-    size = _FRUGAL_GROUP if style.frugal else _GROUP
+    # The last group's carries do run to the top, so it is a single row.
+    size = _FRUGAL_GROUP if style.frugal else 2 + width // _BITS_A_ROW_OF_A_GROUP
+    stops = range(len(ordered) - (not style.frugal), 0, -size)
     parked: _Parked | None = None
-    for first in range(0, len(ordered), size):
-        group, following = ordered[first : first + size], ordered[first + size :]
+    for first, stop in pairwise(sorted({0, *stops, len(ordered)})):
+        group, following = ordered[first:stop], ordered[stop:]
         largest = sum(row.maximum << row.position for row in group)
         largest += 1 << parked.position if parked else 0
         top = max(largest.bit_length(), _end(following[0], width)) if following else width
@@ -81,14 +86,20 @@ def add_rows(builder: Builder, style: Style, rows: Sequence[Row], target: list[i
     return target
 
 
-def add_in_place(builder: Builder, style: Style, addend: Bits, target: list[int]) -> None:
-    """`target += addend` modulo its size, on the same qubits and with no garbage."""
+def add_in_place(builder: Builder, addend: Bits, target: list[int], room: int | None) -> None:
+    """`target += addend` modulo its size, on the same qubits and with no garbage.
+
+    It spends Toffolis, as far as that helps, to use no more than `room` further qubits.
+    """
     start = next((place for place, bit in enumerate(addend) if bit != ZERO), len(target))
     if start >= len(target):
         return
     stop = max(place for place, bit in enumerate(addend) if bit != ZERO) + 1
-    row = PlainRow(0, addend[start:stop])
-    _add_row(builder, Style(frugal=style.frugal), row, target[start:])
+    bits, target = addend[start:stop], target[start:]
+    copies = len(bits) - len({qubit_of(bit) for bit in bits if not is_constant(bit)})
+    excess = 0 if room is None else max(0, copies + len(target) - 1 - room)
+    with borrowed(builder, bits) as qubits:
+        builder.call(adder(len(target), len(bits), "gidney", saved_qubits=excess), target, qubits)
 
 
 @dataclass(frozen=True)

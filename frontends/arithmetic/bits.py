@@ -69,7 +69,7 @@ def borrowed(builder: Builder, bits: Sequence[Bit]) -> Iterator[list[int]]:
 
 @contextmanager
 def held(builder: Builder, style: Style, bits: Sequence[Bit]) -> Iterator[list[int]]:
-    """Controls for one layer of Toffolis. Private copies, when parallel: a gate holds its qubits."""
+    """Controls for one layer of Toffolis: copies when parallel, as a gate holds its qubits."""
     if style.parallel:
         yield copied(builder, bits)
     else:

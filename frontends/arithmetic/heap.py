@@ -141,7 +141,7 @@ class Heap:
         self._multiples.clear()
 
     def _multiply(self, digits: Digits, factor: Fraction) -> None:
-        """By a positive constant: shifted copies, or a lookup for each window, if that is cheaper."""
+        """By a positive constant: shifted copies, or a lookup for each window if cheaper."""
         finest = self.lsb - digits.lsb - len(digits) - 4
         if not is_dyadic(factor) or lowest_bit(factor) < finest:
             nearby = rounded(factor, finest)

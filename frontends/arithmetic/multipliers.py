@@ -15,7 +15,7 @@ from revmath.frontends.dyadic import power_of_two
 # The narrowest block that goes to Karatsuba: when it is asked for, and when it has to pay its way.
 _REQUESTED_BLOCK = 16
 _PROFITABLE_BLOCK = 96
-# The side of the square that covers most of a truncated product's triangle (Mulders' short product).
+# The side of the square that covers most of a truncated product's triangle (after Mulders).
 _SQUARE_SHARE = Fraction(7, 10)
 
 

@@ -36,7 +36,7 @@ def normalise(
         if style.keeps_garbage:
             current = bits_of(qubits)
             moved = [*current[size:], *[ZERO] * size]
-            chosen = select(builder, style, *bits_of([empty]), moved[:needed], current[:needed])
+            chosen = select(builder, style, bits_of([empty])[0], moved[:needed], current[:needed])
             qubits = [qubit_of(bit) for bit in chosen]
         else:
             for upper, lower in zip(qubits[:needed], qubits[size:], strict=False):

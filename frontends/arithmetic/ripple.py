@@ -22,6 +22,7 @@ def adder(
     flipped: int = 0,
     carry_in: bool = False,
     carry_out: bool = False,
+    saved_qubits: int = 0,
 ) -> Routine:
     """|t⟩|a⟩ → |t + a⟩|a⟩ modulo 2^width, for an addend no wider than the target.
 
@@ -29,7 +30,8 @@ def adder(
     the control is set, the addend's low `flipped` bits count complemented: with the control's
     value as carry, that subtracts. The result is the carry out, if asked for.
 
-    - `gidney`: width - 1 ANDs, each uncomputed (Gidney, arXiv:1709.06648).
+    - `gidney`: width - 1 ANDs, each uncomputed (Gidney, arXiv:1709.06648). Up to `saved_qubits` of
+      its columns work as in the next one, for a Toffoli more and a qubit less each.
     - `cuccaro`: two Toffolis a bit, with the carries held in the addend's own qubits (Cuccaro,
       Draper, Kutin and Moulton, arXiv:quant-ph/0410184).
     - `kept`: width - 1 ANDs, left as garbage, so that the inverse costs no Toffoli.
@@ -45,8 +47,8 @@ def adder(
     addends: list[int | None] = [*addend, *[None] * (width - addend_width)]
     columns = [_Column(builder, t, a) for t, a in zip(target, addends, strict=True)]
     top = columns.pop()
-    for column in columns:
-        carry = column.raise_carry(carry, in_place=carries == "cuccaro")
+    for place, column in enumerate(columns, carry_in):
+        carry = column.raise_carry(carry, in_place=carries == "cuccaro" or place <= saved_qubits)
     results = []
     if carry_out:
         results = [top.raise_carry(carry, in_place=False)]

@@ -196,8 +196,12 @@ class _Compilation:
         return output
 
     def _add(self, bits: Bits, target: list[int]) -> None:
+        style, idle = self._netlist.style, self._lowering.builder.idle_count
+        # After real work a qubit weighs more than a Toffoli, so the adder makes do with idle ones.
+        room = idle if style.frugal or (idle and not style.keeps_garbage) else None
+
         def emit(builder: Builder, addend: Bits) -> list[int]:
-            add_in_place(builder, self._netlist.style, addend, builder.input(len(target)))
+            add_in_place(builder, addend, builder.input(len(target)), room)
             return []
 
         self._lowering.apply("accumulate", emit, bits, target)

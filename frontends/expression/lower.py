@@ -73,7 +73,7 @@ class Lowerer:
             case "symbol":
                 node = self._inputs[part.value]
             case "+" | "-":
-                return self._added(*part.args, Interval.of(1 if part.op == "+" else -1))
+                return self._added(part.args[0], part.args[1], _ONE if part.op == "+" else -_ONE)
             case "neg":
                 return self._scaled(part.args[0], -_ONE)
             case "*":

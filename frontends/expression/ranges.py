@@ -165,7 +165,8 @@ def _arithmetic(part: Expr, args: list[Interval]) -> Interval:
             base = reciprocal_image(args[0]) if part.value < 0 else args[0]
             if base.magnitude > 2 and floor_log2(base.magnitude) * abs(part.value) > MAX_VALUE_BITS:
                 raise Unbounded
-            return base ** abs(part.value)
+            exponent: int = abs(part.value)
+            return base**exponent
     return real_constant(CONSTANTS[part.op])
 
 

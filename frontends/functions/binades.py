@@ -22,7 +22,7 @@ from revmath.frontends.words.word import Word
 
 @dataclass(frozen=True)
 class Unmarked:
-    """The inputs from `first` to `last`, each `(exponent, fraction)`, that end in `zeros` zero bits."""
+    """The inputs from `first` to `last`, each `(exponent, fraction)`, that end in `zeros` 0s."""
 
     first: tuple[int, int]
     last: tuple[int, int]
@@ -31,7 +31,7 @@ class Unmarked:
 
 @dataclass(frozen=True)
 class Binades:
-    """`index` holds the exponent minus `exponents.start`. Exponents below `floor` count as `floor`."""
+    """`index` holds the exponent minus `exponents.start`. Those below `floor` count as that."""
 
     format: FloatFormat
     exponents: range

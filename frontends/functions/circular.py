@@ -69,7 +69,7 @@ def _radians(turns: Node, half_turns_each: int) -> Node:
 
 
 class Reduction:
-    """x/π folded into [0, ½]: `to_zero[name]` is its distance from the closest zero of sin or cos."""
+    """x/π folded into [0, ½]: `to_zero[name]` is its distance from the closest zero of `name`."""
 
     def __init__(self, binades: Binades) -> None:
         # Up to 2^(floor + 1), sin x and tan x are x, and cos x is 1, to within a relative x²/2.

@@ -20,7 +20,7 @@ _SLACK = Fraction(1, 16)
 
 @dataclass(frozen=True)
 class Analytic:
-    """`taylor(x, n)` encloses f(x), f'(x), f''(x)/2, ... (n of them) for every point of the ball x."""
+    """`taylor(x, n)` encloses the first n of f, f', f''/2, ... at every point of the ball x."""
 
     taylor: Callable[[arb, int], list[arb]]
 

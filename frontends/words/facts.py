@@ -22,7 +22,7 @@ class Within(Node):
 
 
 class AtLeast(Node):
-    """The operand, whose ideal value is at least `least` in magnitude, and is meant to be positive."""
+    """The operand, whose ideal value is at least `least` in magnitude and should be positive."""
 
     def __init__(self, operand: Node, least: Fraction) -> None:
         self.operands, self._least = (operand,), least

@@ -27,7 +27,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Segments:
-    """A word's range cut into blocks: `flat` ones with their values, and `curved` ones of one size."""
+    """A word's range in blocks: `flat` ones with their values, and `curved` ones of one size."""
 
     function: Analytic
     word: Word
@@ -81,7 +81,7 @@ class Segments:
 
 @dataclass(frozen=True)
 class Fit:
-    """For each block, coefficients in units of 2^lsb of a polynomial within `error` of the function.
+    """For each block, a polynomial within `error` of the function, in units of 2^lsb.
 
     Its variable is the distance from the block's centre over half the block's size, so in (-1, 1).
     """

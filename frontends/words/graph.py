@@ -33,10 +33,10 @@ class Node(ABC):
 
     @abstractmethod
     def realise(self, netlist: Netlist, words: Sequence[Word], tolerance: Fraction) -> Word:
-        """Compute the value from the operands' `words`, adding at most about `tolerance` of error."""
+        """Compute the value from the operands' `words`, adding up to about `tolerance` of error."""
 
     def gains(self, allowance: Fraction) -> Sequence[Fraction]:
-        """How much each operand's error is magnified, where `allowance` is all that this may have."""
+        """How much each operand's error is magnified, if this value's may be `allowance`."""
         return [Fraction(1)] * len(self.operands)
 
     def price(self, bits: int) -> int:

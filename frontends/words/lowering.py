@@ -56,11 +56,11 @@ class Lowering:
         with self.computed(last.reads + others):
             self._run(last, [])
             copies = iter(bits_of(self._copy(_renamed(others, self._qubits))))
-        bits = [
+        gathered = [
             _renamed((bit,), self._qubits)[0] if qubit_of(bit) in own else next(copies)
             for bit in results
         ]
-        return tuple(taken_over(self.builder, bits))
+        return tuple(taken_over(self.builder, gathered))
 
     def _final_step(self, results: Bits) -> Step | None:
         """A step that need not be undone: it leaves nothing behind but bits of the result."""

@@ -55,7 +55,7 @@ class Netlist:
         spends: Bits = (),
         work: int = 0,
     ) -> Step:
-        """Append a step with `width` outputs. It may destroy what it `spends`: a copy, if need be."""
+        """Append a step with `width` outputs. It may destroy what it `spends`, or a copy of it."""
         step = Step(name, emit, tuple(reads), spends, (), 0)
         self.steps.append(step)
         self.widen(step, width, work)

@@ -7,7 +7,7 @@ from revmath.frontends.arithmetic.bits import Bits
 from revmath.frontends.arithmetic.heap import Number
 from revmath.frontends.dyadic import power_of_two
 from revmath.frontends.words.approximation import Approximation
-from revmath.frontends.words.graph import Node, realise
+from revmath.frontends.words.graph import Given, Node, realise
 from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.netlist import Netlist
 from revmath.frontends.words.summation import aligned
@@ -34,6 +34,8 @@ def rounded_output(netlist: Netlist, root: Node, lsb: int, budget: Fraction) -> 
     The error is under `budget` if half a step is, or if the value needs no rounding.
     """
     half = power_of_two(lsb - 1)
+    if 4 * half <= budget and isinstance(root, Given):  # Rounding down takes no adder.
+        return truncated_output(netlist, root.word, lsb)
     word = realise(netlist, _plus(root, half), budget - half if half < budget else budget)
     return truncated_output(netlist, word, lsb, half)
 

@@ -104,7 +104,7 @@ def _cosine_and_sine(chunk: Node, number: int, tail: Fraction) -> Pair:
 def _series(
     name: str, powers: Powers, sign: int, divisor: Callable[[int], int], count: int
 ) -> Node:
-    """The first `count` terms of the series whose term k is the one before times sign·z/divisor(k)."""
+    """The first `count` terms of the series whose term k is term k - 1 times sign·z/divisor(k)."""
     one = constant(1)
 
     def numerator(start: int, stop: int) -> Node:

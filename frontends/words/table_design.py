@@ -40,7 +40,7 @@ def rank_designs(
     accuracy_bits = accuracy + log2(tolerance / power_of_two(accuracy))
     sizes = _coefficient_sizes(finest, accuracy)
     counts = {level.size_bits: len(level.curved) for level in levels}
-    designs = []
+    designs: list[Design] = []
     for size_bits in range(levels[0].size_bits, -1, -1):
         entries = counts.get(size_bits) or len(finest.curved) << finest.size_bits - size_bits
         if entries > MAX_ENTRIES:
@@ -51,8 +51,8 @@ def rank_designs(
         if degree is None:
             continue
         toffolis, widths = _arithmetic(terms[: degree + 1], size_bits, 1 - used)
-        if entries * sum(widths) > MAX_TABLE_BITS and designs:
-            break
+        if entries * sum(widths) > MAX_TABLE_BITS and designs and degree:
+            continue
         toffolis += (entries + len(finest.flat)) * (degree + 1 if style.frugal else 1)
         score = _score(style, toffolis + 1, qubits + sum(widths), max(widths), degree, entries)
         designs.append(

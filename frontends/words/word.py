@@ -1,5 +1,6 @@
 """Words: fixed-point values on wires, each with its range and a proven error bound."""
 
+import builtins
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -84,7 +85,7 @@ class Word:
         number = replace(self.number, offset=self.number.offset + amount)
         return Word(number, self.range + Interval.of(amount), self.error)
 
-    def steps(self) -> range:
+    def steps(self) -> builtins.range:
         """The unsigned readings of the bits that can occur."""
         step, offset = power_of_two(self.number.lsb), self.number.offset
         first, last = ceil((self.range.low - offset) / step), (self.range.high - offset) // step
@@ -131,7 +132,7 @@ def digit_count(value: Fraction) -> int:
 def finest_bit(number: Number) -> int:
     """The highest position that the number is always a multiple of, for a dyadic offset."""
     positions = [number.lsb] * bool(number.bits)
-    return min(positions + [lowest_bit(number.offset)] if number.offset else positions, default=0)
+    return min([*positions, lowest_bit(number.offset)] if number.offset else positions, default=0)
 
 
 def is_aligned(number: Number) -> bool:

@@ -54,7 +54,9 @@ wires = st.integers(0, 9)
 positions = st.integers(0, 6)
 with_control = st.lists(wires, min_size=2, max_size=7).map(tuple)
 rows = st.one_of(
-    st.builds(PlainRow, positions, st.lists(st.integers(ZERO, 9), min_size=1, max_size=7).map(tuple)),
+    st.builds(
+        PlainRow, positions, st.lists(st.integers(ZERO, 9), min_size=1, max_size=7).map(tuple)
+    ),
     st.builds(FlippedRow, positions, with_control),
     st.builds(GatedRow, positions, with_control),
     st.builds(TableRow, positions, st.just((2, 7)), st.tuples(*[st.integers(0, 40)] * 4)),
@@ -81,13 +83,13 @@ def test_rows_add_into_a_register(style, addends, width):
         assert got == (start + sum(_row_value(row, inputs) for row in addends)) % 2**width
 
 
-@pytest.mark.parametrize("style", STYLES)
-def test_adding_in_place_leaves_no_garbage(style):
+@pytest.mark.parametrize(("room", "qubits"), [(None, 14), (9, 14), (5, 13), (4, 12), (0, 11)])
+def test_adding_in_place_leaves_no_garbage_and_keeps_to_its_room(room, qubits):
     builder = Builder("add")
     addend, target = bits_of(builder.input(2)), builder.input(6)
-    add_in_place(builder, style, (ZERO, ONE, *addend, addend[1], ZERO), target)
+    add_in_place(builder, (ZERO, ONE, *addend, addend[1], ZERO), target, room)
     routine = builder.finish()
-    assert routine.live_out.sum() == 8
+    assert (routine.live_out.sum(), routine.width) == (8, qubits)
     for (a, t), got in results([2, 6], called(routine)):
         assert got == packed((a, 2), (t + 2 + 4 * a + 16 * (a >> 1), 6))
 

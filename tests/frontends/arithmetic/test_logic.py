@@ -62,7 +62,9 @@ def test_lookup_of_sparse_and_wide_entries(style, table):
             assert got == table[max(start for start in starts if start <= index)]
 
 
-@pytest.mark.parametrize(("objective", "toffolis", "depth"), [("balanced", 1022, 2044), ("depth", 1110, 4)])
+@pytest.mark.parametrize(
+    ("objective", "toffolis", "depth"), [("balanced", 1022, 2044), ("depth", 1110, 4)]
+)
 def test_lookup_costs(objective, toffolis, depth):
     builder = Builder("lookup", reuse=objective != "depth")
     entries = Entries.of(range(1024), random.Random(0).sample(range(1 << 20), 1024), 1024)

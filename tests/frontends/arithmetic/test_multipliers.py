@@ -14,7 +14,12 @@ from revmath.frontends.options import MULTIPLIERS, OBJECTIVES
 from support.gadgets import called, packed, results, signed
 
 # Table 1 of Morrison and Kourtis: schoolbook Toffolis, Karatsuba Toffolis, parallel Karatsuba depth.
-PAPER = {16: (976, 888, 424), 32: (4000, 3048, 808), 64: (16192, 9912, 1576), 128: (65152, 31272, 3112)}
+PAPER = {
+    16: (976, 888, 424),
+    32: (4000, 3048, 808),
+    64: (16192, 9912, 1576),
+    128: (65152, 31272, 3112),
+}
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

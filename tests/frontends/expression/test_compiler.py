@@ -1,0 +1,109 @@
+from fractions import Fraction
+
+import mpmath
+import pytest
+
+import revmath
+from revmath.compiler.circuit_file import to_bytes
+from revmath.compiler.structure import check_program
+from revmath.frontends.options import MULTIPLIERS, OBJECTIVES
+from revmath.testing import assert_matches
+
+X_AND_Y = {"x": "s4.12", "y": "s3.10"}
+
+
+def stage_calls(circuit):
+    stages = revmath.cost(circuit).to_json(breakdown=True)["stages"]
+    return {stage["name"]: stage["calls"] for stage in stages}
+
+
+def toffolis(text, inputs, error=None):
+    return revmath.cost(revmath.compile(text, inputs=inputs, error=error)).toffolis
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"optimize": objective} for objective in OBJECTIVES),
+        *({"multiplier": name} for name in MULTIPLIERS[1:]),
+        {"method": "binary-splitting"},
+        {"accumulate": "s3.24"},
+        {"accumulate": "u0.24", "optimize": "depth"},
+    ],
+    ids=str,
+)
+def test_every_option_applies(options):
+    circuit = revmath.compile("sin(x)*cos(y) + x/3", inputs=X_AND_Y, error="2^-22", **options)
+    check_program(circuit.program)
+    assert circuit.error_bound <= Fraction(1, 2**22)
+    assert_matches(circuit, lambda x, y: mpmath.sin(x) * mpmath.cos(y) + x / 3, samples=100)
+
+
+def test_the_gaussian_stays_under_its_ceiling():
+    circuit = revmath.compile(
+        "exp(-x^2)", inputs={"x": "s7.32:[-8,8)"}, error="1e-7", accumulate="s7.32"
+    )
+    cost = revmath.cost(circuit)
+    assert cost.toffolis * cost.qubits <= 318_570
+    assert_matches(circuit, lambda x: mpmath.exp(-x * x))
+
+
+def test_sine_and_cosine_of_one_angle_share_their_reduction():
+    circuit = revmath.compile("sin(x*y) * cos(y*x)", inputs=X_AND_Y, error="1e-4")
+    assert stage_calls(circuit)["reduction"] == 2  # Once, and its inverse.
+
+
+def test_a_repeated_part_is_computed_once():
+    once = toffolis("sin(x*y) + x", X_AND_Y, "1e-4")
+    assert toffolis("sin(x*y) + x*sin(x*y)", X_AND_Y, "1e-4") < 1.9 * once
+
+
+def test_flat_regions_cost_almost_nothing():
+    narrow, wide = (toffolis("exp(-x^2)", {"x": t}, "1e-5") for t in ("s3.20", "s20.20"))
+    assert wide < 1.5 * narrow  # For a domain 2^17 times as wide.
+
+
+def test_symmetry_halves_the_table():
+    def entries(text):
+        (note,) = set(revmath.cost(revmath.compile(text, **request)).design.values()) - {"table"}
+        return int(note.split()[0])
+
+    request = {"inputs": {"x": "s3.20"}, "error": "1e-5"}
+    assert entries("exp(-x^2)") < 0.6 * entries("exp(-(x + 2^-10)^2)")
+
+
+@pytest.mark.parametrize("text", ["x", "-x*0 + x", "x/4", "x*1024"])
+def test_moving_bits_takes_no_toffoli(text):
+    assert toffolis(text, {"x": "s4.20"}) == 0
+
+
+def test_dropping_bits_takes_no_toffoli():
+    circuit = revmath.compile("x", inputs={"x": "s4.8"}, error="0.1")
+    assert revmath.cost(circuit).toffolis == 0
+    assert_matches(circuit, lambda x: x, samples=4096)
+
+
+def test_the_same_request_gives_the_same_bytes():
+    first, second = (
+        revmath.compile("sqrt(x^2 + y^2) / (3 + sin(y))", inputs=X_AND_Y, error="1e-3")
+        for _ in range(2)
+    )
+    assert to_bytes(first.program) == to_bytes(second.program)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("x/3", {}, "'x/3' has no exact binary value"),
+        ("x + 0.1", {}, "'0.1' has no exact binary value"),
+        ("y*sin(x)", {}, "'sin.x.' has no exact binary value"),
+        ("x*y", {"accumulate": "s8.8"}, "give it more fraction bits"),
+        ("x/3", {"accumulate": "s8.8", "error": "1e-6"}, "give it more fraction bits"),
+        ("exp(exp(x*y))", {"error": 1}, "may pass the limit of 2.2048"),
+        ("(x^128)^3", {}, "more than 4096 bits"),
+        ("x*y", {"max_qubits": 30}, "the least that works is"),
+    ],
+)
+def test_an_impossible_request_names_its_cause(text, options, cause):
+    with pytest.raises(revmath.RevmathError, match=cause):
+        revmath.compile(text, inputs=X_AND_Y, **options)

@@ -1,0 +1,66 @@
+"""Each function, on domains that take each of its routes, by each method."""
+
+from fractions import Fraction
+
+import mpmath
+import pytest
+
+import revmath
+from revmath.frontends.expression import compiler
+from revmath.frontends.functions.registry import FUNCTION_NAMES
+from revmath.testing import assert_matches
+
+TRUTH = {
+    "abs": abs,
+    "exp2": lambda x: mpmath.power(2, x),
+    "log2": lambda x: mpmath.log(x, 2),
+    "1/": lambda x: 1 / x,
+}
+DOMAINS = {
+    "sin": ["s2.8", "s30.4"],
+    "cos": ["u2.8", "u80.0"],
+    "tan": ["s1.9", "u2.14:[1.571,3.5]"],
+    "exp": ["s2.8", "s6.4", "s40.4:[-1e9,2]"],
+    "exp2": ["u0.10", "s5.5"],
+    "log": ["u2.8:[1,3]", "u20.20:(0,1e6]"],
+    "log2": ["u1.9:[0.5,1.5]", "u4.6:(0,16)"],
+    "sqrt": ["u2.8:[1,3]", "u4.6", "u0.40"],
+    "atan": ["s3.7", "s30.10", "u30.0:[1e6,2e6]"],
+    "asin": ["s1.9:[-0.75,0.5]", "s2.8:[-1,1]", "u0.30"],
+    "abs": ["s4.6", "s1.0"],
+    "1/": ["u2.8:[1,3]", "u10.10:(0,1000]", "s5.5:[-16,0)"],
+}
+
+
+@pytest.fixture
+def no_whole_tables(monkeypatch):
+    """A table of the whole expression would often win, and leave the function's route untried."""
+    monkeypatch.setattr(compiler, "_MOST_TRIALS", 0)
+
+
+def test_every_function_is_here():
+    assert set(FUNCTION_NAMES) < DOMAINS.keys()
+
+
+@pytest.mark.usefixtures("no_whole_tables")
+@pytest.mark.parametrize("method", ["table", "binary-splitting"])
+@pytest.mark.parametrize(("name", "type_"), [(f, t) for f in DOMAINS for t in DOMAINS[f]])
+def test_it_keeps_to_its_bound(name, type_, method):
+    circuit = revmath.compile(f"{name}(x)", inputs={"x": type_}, error="2^-14", method=method)
+    assert circuit.error_bound <= Fraction(1, 2**14)
+    assert_matches(circuit, TRUTH.get(name) or getattr(mpmath, name), samples=300)
+
+
+@pytest.mark.usefixtures("no_whole_tables")
+@pytest.mark.parametrize(
+    ("text", "truth"),
+    [
+        ("sqrt(abs(x/3))", lambda x: mpmath.sqrt(abs(x / 3))),
+        ("asin(sin(x))", lambda x: mpmath.asin(mpmath.sin(x))),
+        ("sqrt(1 - cos(x)^2)", lambda x: abs(mpmath.sin(x))),
+        ("log(abs(x/3) + 1e-6)", lambda x: mpmath.log(abs(x / 3) + mpmath.mpf("1e-6"))),
+        ("tan(1.57*cos(x))", lambda x: mpmath.tan(mpmath.mpf("1.57") * mpmath.cos(x))),
+    ],
+)
+def test_an_inexact_operand_may_touch_the_edge_of_the_domain(text, truth):
+    assert_matches(revmath.compile(text, inputs={"x": "s3.6"}, error="1e-3"), truth)

@@ -1,0 +1,51 @@
+"""Realise a word-level graph, and read its value from the gates on every input."""
+
+import itertools
+from fractions import Fraction
+
+from revmath.backends.simulator import Simulator
+from revmath.compiler.ir import Program, Register
+from revmath.compiler.structure import check_program
+from revmath.frontends.arithmetic.heap import Number
+from revmath.frontends.words.graph import Given, realise
+from revmath.frontends.words.lowering import Lowering
+from revmath.frontends.words.netlist import Netlist
+from revmath.frontends.words.word import Word
+
+
+def value_of(number, reading):
+    return number.offset + reading * Fraction(2) ** number.lsb
+
+
+def realised(style, formats, build, budget):
+    """The word of `build(*inputs)`, and each `(input values, computed value)`.
+
+    An input's format is `(width, lsb, offset)`.
+    """
+    netlist = Netlist(style)
+    numbers = [Number(netlist.new_wires(w), lsb, Fraction(offset)) for w, lsb, offset in formats]
+    word = realise(netlist, build(*(Given(Word.exact(n)) for n in numbers)), Fraction(budget))
+    lowering = Lowering(netlist, "graph")
+    registers = [Register(f"in{k}", lowering.input(n.bits), "input") for k, n in enumerate(numbers)]
+    rows = list(itertools.product(*(range(1 << len(n.bits)) for n in numbers)))
+    readings = [0] * len(rows)
+    if word.number.bits:
+        output = Register("out", lowering.output(word.number.bits), "output")
+        program = Program(lowering.builder.finish(), (*registers, output))
+        check_program(program)
+        columns = {r.name: [row[k] for row in rows] for k, r in enumerate(registers)}
+        outcome = Simulator(program).run(columns)
+        assert outcome.fault is None
+        readings = outcome.registers["out"]
+    return word, [
+        (tuple(map(value_of, numbers, row)), value_of(word.number, reading))
+        for row, reading in zip(rows, readings, strict=True)
+    ]
+
+
+def assert_within_bound(word, runs, ideal):
+    """Returns the largest error."""
+    assert all(word.range.low <= value <= word.range.high for _, value in runs)
+    largest = max(abs(value - ideal(*inputs)) for inputs, value in runs)
+    assert largest <= word.error.total
+    return largest
