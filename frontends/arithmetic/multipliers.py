@@ -15,6 +15,9 @@ from revmath.frontends.dyadic import power_of_two
 # The narrowest block that goes to Karatsuba: when it is asked for, and when it has to pay its way.
 _REQUESTED_BLOCK = 16
 _PROFITABLE_BLOCK = 96
+# It pays sooner when one block is the whole product, and most of all for unsigned operands.
+_PROFITABLE_SQUARE = 56
+_PROFITABLE_UNSIGNED_SQUARE = 30
 # The side of the square that covers most of a truncated product's triangle (after Mulders).
 _SQUARE_SHARE = Fraction(7, 10)
 
@@ -38,10 +41,16 @@ def add_product(heap: Heap, left: Number, right: Number) -> None:
     fewest_toffolis = style.multiplier == "auto" and style.keeps_garbage and not style.parallel
     requested = style.multiplier == "karatsuba"
     if (requested or fewest_toffolis) and not is_square(left.digits, right.digits):
-        smallest = _REQUESTED_BLOCK if requested else _PROFITABLE_BLOCK
+        smallest = _REQUESTED_BLOCK if requested else _profitable_block(heap, left, right)
         _add_blocks(heap, left.digits, right.digits, smallest)
     else:
         heap.add_digit_product(left.digits, right.digits)
+
+
+def _profitable_block(heap: Heap, left: Number, right: Number) -> int:
+    if len(left.bits) != len(right.bits) or left.lsb + right.lsb < heap.lsb:
+        return _PROFITABLE_BLOCK
+    return _PROFITABLE_SQUARE if left.offset or right.offset else _PROFITABLE_UNSIGNED_SQUARE
 
 
 def _add_schoolbook(heap: Heap, left: Number, right: Number) -> None:

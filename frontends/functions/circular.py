@@ -101,7 +101,7 @@ def oracle_rule(name: Name, last_smooth_binade: int) -> OracleRule:
         return reduction.for_every_binade(sine_of_distance(method, reduction.to_zero(name)))
 
     return OracleRule(
-        magnitude, lambda binades: out_of_range(FORMULAS[name], binades, name), lean=-1
+        magnitude, lambda binades: out_of_range(FORMULAS[name], binades, name), lean=lambda _: -1
     )
 
 

@@ -36,7 +36,7 @@ class Exponential:
     exact: Callable[[Binades], list[Unmarked]]
 
     def function(self) -> Function:
-        rule = OracleRule(self._magnitude, self._unmarked, lean=1)
+        rule = OracleRule(self._magnitude, self._unmarked, lean=lambda _: 1)
         return Function(self.name, self.formula, self._image, self._build, oracle=rule)
 
     def _image(self, domain: Interval) -> Interval:

@@ -51,7 +51,7 @@ class OracleRule:
 
     magnitude: Callable[[Method, Binades], Node]
     unmarked: Callable[[Binades], Iterable[Unmarked]]
-    lean: int
+    lean: Callable[[Binades], int]
 
 
 @dataclass(frozen=True)

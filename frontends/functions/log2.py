@@ -19,4 +19,10 @@ def _powers_of_two(binades: Binades) -> list[Unmarked]:
     return [Unmarked((run[0], 0), (run[-1], 0), zeros=bits) for run in runs]
 
 
-FUNCTION = Logarithm("log2", lambda x: x.log() / arb.const_log2(), _powers_of_two).function(lean=1)
+def _lean(binades: Binades) -> int:
+    """A binade's results end just under the next exponent, which may be a power of two."""
+    exponent = binades.only or 0
+    return -1 if exponent > 1 and (exponent + 1).bit_count() == 1 else 1
+
+
+FUNCTION = Logarithm("log2", lambda x: x.log() / arb.const_log2(), _powers_of_two).function(_lean)

@@ -36,7 +36,7 @@ class Logarithm:
     formula: Callable[[Any], Any]
     exact: Callable[[Binades], list[Unmarked]]
 
-    def function(self, lean: int) -> Function:
+    def function(self, lean: Callable[[Binades], int]) -> Function:
         rule = OracleRule(self._magnitude, self.exact, lean)
         return Function(self.name, self.formula, self._image, self._build, oracle=rule)
 

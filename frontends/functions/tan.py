@@ -77,6 +77,8 @@ FUNCTION = Function(
     _build,
     parity=-1,
     oracle=OracleRule(
-        _magnitude, lambda binades: circular.out_of_range(_tan, binades, "sin", "cos"), lean=1
+        _magnitude,
+        lambda binades: circular.out_of_range(_tan, binades, "sin", "cos"),
+        lean=lambda _: 1,
     ),
 )

@@ -87,7 +87,7 @@ class _Oracle:
 
     def _evaluate(self, magnitude: Node) -> ErrorBound:
         precision = self._spec.precision
-        root = Significand(_Leaning(magnitude, self._rule.lean), lossless=True)
+        root = Significand(_Leaning(magnitude, self._rule.lean(self._binades)), lossless=True)
         output = rounded_output(self._netlist, root, -precision, power_of_two(-precision))
         qubits = self._lowering.output(output.bits(precision + 2))  # It may round up to 2.
         self._registers.append(Register(SIGNIFICAND, qubits, "output", fraction_bits=precision))

@@ -13,7 +13,7 @@ from revmath.frontends.arithmetic.style import style_for
 from revmath.frontends.options import MULTIPLIERS, OBJECTIVES
 from support.gadgets import called, packed, results, signed
 
-# Table 1 of Morrison and Kourtis: schoolbook Toffolis, Karatsuba Toffolis, parallel Karatsuba depth.
+# Table 1 of Morrison and Kourtis: schoolbook Toffolis, Karatsuba Toffolis, Karatsuba depth.
 PAPER = {
     16: (976, 888, 424),
     32: (4000, 3048, 808),
@@ -103,3 +103,13 @@ def test_constant_multiples(factor, width, lsb):
     error, values = _heap_values([width], lambda h, x: h.add(x, factor), style_for("balanced"), lsb)
     assert max(abs(value - factor * signed(x, width)) for (x,), value in values) <= error
     assert error <= 16 * Fraction(2) ** lsb
+
+
+@pytest.mark.parametrize("is_signed", [False, True])
+@pytest.mark.parametrize("widths", [(16, 16), (28, 28), (32, 32), (32, 48), (48, 48), (56, 56)])
+def test_for_the_fewest_toffolis_auto_takes_the_cheaper_multiplier(widths, is_signed):
+    auto, *others = (
+        count_gates(multiplier(*widths, style_for("toffolis", name), is_signed)).toffolis
+        for name in ("auto", "add-subtract", "karatsuba")
+    )
+    assert auto == min(others)

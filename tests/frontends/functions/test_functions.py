@@ -1,6 +1,10 @@
 """Each function, on domains that take each of its routes, by each method."""
 
+import math
+import subprocess
+import sys
 from fractions import Fraction
+from pathlib import Path
 
 import mpmath
 import pytest
@@ -64,3 +68,17 @@ def test_it_keeps_to_its_bound(name, type_, method):
 )
 def test_an_inexact_operand_may_touch_the_edge_of_the_domain(text, truth):
     assert_matches(revmath.compile(text, inputs={"x": "s3.6"}, error="1e-3"), truth)
+
+
+def test_the_file_in_the_docs_adds_a_function(tmp_path):
+    page = (Path(__file__).parents[3] / "docs/architecture.md").read_text(encoding="utf-8")
+    (tmp_path / "sinh.py").write_text(page.partition("`sinh.py`:\n\n```python")[2].split("```")[0])
+    script = f"""
+import revmath, revmath.frontends.functions as folder
+folder.__path__.append({str(tmp_path)!r})
+circuit = revmath.compile("sinh(x) * y", inputs={{"x": "s3.5", "y": "u0.4"}}, error=1e-3)
+assert revmath.verify(circuit, exhaustive=True)
+print(float(revmath.run(circuit, x=-2, y=0.5)["result"]))
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert float(printed) == pytest.approx(math.sinh(-2) / 2, abs=1e-3)

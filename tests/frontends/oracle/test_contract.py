@@ -92,10 +92,17 @@ def test_the_smallest_format(function, tabulated, monkeypatch):
         assert_contract(Problem(function, float_format(bits=2), -3, 3, "all"), precision)
 
 
-@pytest.mark.parametrize("function", FUNCTIONS)
-@pytest.mark.parametrize("exponent", [-60, -1, 2])
-def test_the_significand_alone_is_within_its_bound(function, exponent):
-    problem, precision = Problem(function, BFLOAT16, exponent, exponent), 24
+@pytest.mark.parametrize(
+    ("function", "exponent", "precision"),
+    [
+        *((function, exponent, 24) for function in FUNCTIONS for exponent in (-60, -1, 2)),
+        # Here the result comes within the error of a power of two.
+        *(("log2", exponent, 9) for exponent in (-65, -64, 63, 64)),
+        ("log", -1, 8),
+    ],
+)
+def test_the_significand_alone_is_within_its_bound(function, exponent, precision):
+    problem = Problem(function, BFLOAT16, exponent, exponent)
     program = build_oracle(OracleSpec(problem, precision, evaluate_only=True), CompileOptions())
     bound = Fraction(program.metadata["error_bound"])
     assert bound <= Fraction(1, 2**precision)
