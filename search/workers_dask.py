@@ -1,5 +1,6 @@
 """Run chunks on a Dask cluster. This is the one module that imports Dask."""
 
+import logging
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -74,15 +75,33 @@ def connect(address: str) -> Iterator[Cluster]:
         raise RevmathError(
             f"cannot reach a Dask scheduler at {quoted(address)}: {_first_line(error)}"
         ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
-        except TimeoutError:
-            raise RevmathError(
-                f"the Dask scheduler at {quoted(address)} has had no worker for "
-                f"{FIRST_WORKER_SECONDS} seconds: start some with `dask worker`"
-            ) from None
+    with _without_logged_tracebacks(), client:
+        with _explained():
+            try:
+                client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
+            except TimeoutError:
+                raise RevmathError(
+                    f"the Dask scheduler at {quoted(address)} has had no worker for "
+                    f"{FIRST_WORKER_SECONDS} seconds: start some with `dask worker`"
+                ) from None
         yield Cluster(client)
+
+
+@contextmanager
+def _without_logged_tracebacks() -> Iterator[None]:
+    """Dask's client logs a lost scheduler at length, and `_explained` has one line for it."""
+
+    def is_brief(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    handlers = list(logging.getLogger("distributed").handlers)
+    for handler in handlers:
+        handler.addFilter(is_brief)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_brief)
 
 
 def _bound(task: Callable[[Engine, Chunk], Result], chunk: Chunk) -> Callable[[bytes], Result]:

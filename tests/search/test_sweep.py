@@ -86,7 +86,9 @@ def test_a_long_list_is_cut_at_a_higher_precision(monkeypatch):
     monkeypatch.setattr(module, "_MAX_CHUNK", 64)
     result = sweep(problem_of("sin", 10, 0, 0))
     assert_agrees_with_brute_force(result)
-    assert len(result.cases) <= 5 < sum(h >= result.precision for h in every_hardness(result.problem))
+    assert (
+        len(result.cases) <= 5 < sum(h >= result.precision for h in every_hardness(result.problem))
+    )
 
 
 def test_a_list_past_the_limit_is_refused(monkeypatch):

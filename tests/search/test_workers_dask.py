@@ -1,3 +1,6 @@
+import io
+import json
+import logging
 import os
 import signal
 import socket
@@ -16,7 +19,7 @@ from revmath.search import sweep as sweep_module
 from revmath.search import workers_dask
 from revmath.search.sweep import sweep
 from revmath.search.sweep_state import SweepState
-from support.dask_cluster import loopback_cluster
+from support.dask_cluster import loopback_cluster, loopback_commands
 from support.mutations import followed_by
 
 PROBLEM = Problem("sin", float_format(bits=12), 0, 2)
@@ -62,6 +65,25 @@ def test_a_worker_killed_mid_run_loses_nothing(cluster, monkeypatch):
         assert sweep(PROBLEM, precision=18, scheduler=cluster.scheduler_address) == expected
         assert len(killed) == 1 and os.getpid() not in processes.values()
     assert len(expected.cases) > 100 and expected.oracle_calls == PROBLEM.input_count
+
+
+def test_a_killed_scheduler_is_one_line_and_the_checkpoint_resumes(monkeypatch, tmp_path):
+    checkpoint, after, log = tmp_path / "sweep.json", SweepState.after, io.StringIO()
+    monkeypatch.setattr(logging.getLogger("distributed"), "handlers", [logging.StreamHandler(log)])
+    with loopback_commands(tmp_path) as (scheduler, address), monkeypatch.context() as patch:
+
+        def after_a_kill(state, chunk, marked):
+            if chunk.start == 512:
+                scheduler.kill()
+            return after(state, chunk, marked)
+
+        patch.setattr(SweepState, "after", after_a_kill)
+        patch.setattr(sweep_module, "_MAX_CHUNK", 256)
+        with pytest.raises(RevmathError, match="the Dask scheduler is lost"):
+            sweep(PROBLEM, scheduler=address, checkpoint=checkpoint)
+    assert "Traceback" not in log.getvalue()
+    assert 512 < json.loads(checkpoint.read_text())["state"]["done"] < PROBLEM.input_count
+    assert sweep(PROBLEM, checkpoint=checkpoint) == sweep(PROBLEM)
 
 
 def test_a_scheduler_with_no_workers_is_an_error(monkeypatch):
