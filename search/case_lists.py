@@ -28,7 +28,10 @@ _DECIMAL = re.compile(r"[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?")
 _BIT_PATTERN = re.compile(r"[+-]?0x[0-9a-f]+", re.IGNORECASE)
 # A title begins with a word, and holds nothing that could be a listed number.
 _TITLE = re.compile(r"[-=*_\[ ]*+[^\W\d_]")
-_VALUE = re.compile(r"0?x[0-9a-f]*\.[0-9a-f]|0x[0-9a-f]|[0-9]\.[0-9]{4}|^\w+\s*=\s*[-+.0-9]", re.I)
+_VALUE = re.compile(
+    r"0?x[0-9a-f]*\.[0-9a-f]|0x[0-9a-f]|[0-9]\.[0-9]{4}|^\w+\s*=\s*[-+.0-9]|\s[-+]?[0-9]+\.[0-9]+$",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)

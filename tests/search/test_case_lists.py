@@ -93,6 +93,7 @@ def test_binary128_keeps_every_bit():
         ("x = 1.5", "is not one number"),
         ("x1.8p+1", "is not a number"),
         ("sin 0x1.8p+1", "is not one number"),
+        ("about 1.5", "is not one number"),
         ("1e999999999", "past the limit"),
     ],
 )
@@ -154,3 +155,13 @@ def test_fuzzed_text_gives_a_result_or_a_message_with_the_line(text):
         except (ValueError, OverflowError):
             continue
         assert all(SIN.format.value(*SIN.input_at(i)) == value for i in cases.inputs)
+
+
+@pytest.mark.parametrize("start", ["", "a ", "0x", "1.", "1e", "-"])
+@pytest.mark.parametrize("piece", ["1", "x", "f", " ", "-", "1.", " 1", "a=", "1/"])
+def test_a_very_long_line_gives_a_result_or_a_short_message(start, piece):
+    # A pattern that backtracks would hang here.
+    try:
+        assert len(parsed(f"{start}{piece * 200_000}!").inputs) == 0
+    except RevmathError as error:
+        assert str(error).startswith("line 1: ") and len(str(error)) < 300
