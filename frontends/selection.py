@@ -9,12 +9,15 @@ from revmath.compiler.errors import RevmathError
 from revmath.compiler.ir import Program
 from revmath.compiler.passes.pebble import Pebble
 from revmath.frontends.arithmetic.style import Style, style_for
+from revmath.frontends.dyadic import power_of_two
 from revmath.frontends.options import CompileOptions
 from revmath.frontends.words.netlist import Netlist
 from revmath.frontends.words.word import ErrorBound
 
 # Each needs fewer qubits than the one before it.
 _BY_QUBITS = ("depth", "toffolis", "balanced", "qubits")
+# A smaller error would be too long a fraction to write down.
+_LEAST_STATED = power_of_two(-4096)
 
 
 def score(program: Program, objective: str) -> tuple[int, int]:
@@ -65,11 +68,12 @@ def described(
 ) -> dict[str, Any]:
     """A program's metadata."""
     method = "table" if options.method == "auto" else options.method
+    budget = {stage: max(amount, _LEAST_STATED) for stage, amount in error.parts.items()}
     return {
         "kind": kind,
         "spec": dict(spec),
         "options": asdict(options),
-        "error_bound": str(error.total),
-        "error_budget": {stage: str(amount) for stage, amount in error.parts.items()},
+        "error_bound": str(ErrorBound(budget).total),
+        "error_budget": {stage: str(amount) for stage, amount in budget.items()},
         "design": {"method": method, **netlist.notes},
     }

@@ -29,13 +29,14 @@ from revmath.frontends.words.balls import Unbounded
 from revmath.frontends.words.graph import Given, Node, realise
 from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.lowering import Lowering
-from revmath.frontends.words.netlist import Netlist, TooLarge
+from revmath.frontends.words.netlist import Netlist
 from revmath.frontends.words.output import Output, rounded_output, truncated_output
 from revmath.frontends.words.word import Word, finest_bit, layouts
 
 # The search for parts to approximate whole ends after this many circuits, or this many gates.
 _MOST_TRIALS = 12
 _MOST_TRIAL_GATES = 3_000_000
+_GATES_A_STEP = 5_000  # Designing a step takes about as long as writing this many gates.
 _LARGEST_WHOLE = 200
 
 
@@ -73,13 +74,16 @@ def _search(spec: ExpressionSpec, ranges: Ranges, options: CompileOptions, style
     best: Program | None = None
     try:
         best = _Compilation(spec, options, style).program(ranges, wholes)
-    except TooLarge as error:
+    except RevmathError as error:
         refusal = error
+    except Unbounded:
+        refusal = RevmathError("a function's slope cannot be bounded: give a smaller domain")
     tables = spec.error is not None and options.method != "binary-splitting"
     pending = deque(_one_variable_parts([spec.expression], ranges) if tables else [])
     trials = _MOST_TRIALS
     if best is not None:
-        trials = min(trials, 2 + _MOST_TRIAL_GATES // (1 + count_gates(best.main).gates))
+        effort = count_gates(best.main).gates + _GATES_A_STEP * len(best.main.graph)
+        trials = min(trials, 2 + _MOST_TRIAL_GATES // (1 + effort))
     while pending and trials > 0:
         part = pending.popleft()
         for folded in _foldings(part, ranges, spec.inputs):

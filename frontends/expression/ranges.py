@@ -8,17 +8,16 @@ from fractions import Fraction
 from flint import arb
 
 from revmath.compiler.errors import RevmathError
-from revmath.frontends.dyadic import floor_log2, power_of_two, rounded_up
+from revmath.frontends.dyadic import power_of_two
 from revmath.frontends.expression.fixed_type import FixedType
 from revmath.frontends.expression.tree import Expr
 from revmath.frontends.functions.function import OutsideDomain
 from revmath.frontends.functions.reciprocal import reciprocal_image
 from revmath.frontends.functions.registry import FUNCTIONS
-from revmath.frontends.literals import quoted, size_in_bits
+from revmath.frontends.literals import quoted
 from revmath.frontends.words.analytic import resolution
 from revmath.frontends.words.balls import (
     CONSTANT_BITS,
-    EXPONENT_LIMIT,
     Unbounded,
     real_constant,
     working_precision,
@@ -163,25 +162,27 @@ def _arithmetic(part: Expr, args: list[Interval]) -> Interval:
             return -args[0]
         case "pow":
             base = reciprocal_image(args[0]) if part.value < 0 else args[0]
-            if base.magnitude > 2 and floor_log2(base.magnitude) * abs(part.value) > MAX_VALUE_BITS:
-                raise Unbounded
-            exponent: int = abs(part.value)
-            return base**exponent
+            return Interval.of(1) if not part.value else _power(base, abs(part.value))
     return real_constant(CONSTANTS[part.op])
 
 
+def _power(base: Interval, exponent: int) -> Interval:
+    """End by end, by squaring, so that no number on the way is very long."""
+
+    def of_end(end: Fraction) -> Interval:
+        power = Interval.of(1)
+        for digit in f"{exponent:b}":
+            power = _bounded(power**2 * Interval.of(end ** int(digit)))
+        return power
+
+    monotonic = base if exponent % 2 else abs(base)
+    return of_end(monotonic.low) | of_end(monotonic.high)
+
+
 def _bounded(bounds: Interval) -> Interval:
-    """Ends of a limited length, rounded outwards."""
     if bounds.magnitude > power_of_two(MAX_VALUE_BITS):
         raise Unbounded
-    return Interval(-_short_above(-bounds.low), _short_above(bounds.high))
-
-
-def _short_above(value: Fraction) -> Fraction:
-    if size_in_bits(value) <= EXPONENT_LIMIT + 1:
-        return value
-    step = power_of_two(-EXPONENT_LIMIT)
-    return -(-rounded_up(value, CONSTANT_BITS) // step) * step
+    return bounds.shortened()
 
 
 def _likely_domains(type_: FixedType) -> list[tuple[int, int]]:

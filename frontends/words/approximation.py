@@ -107,7 +107,7 @@ class Approximation(Composite):
         while 0 < len(levels[-1].curved) < _SURVEY_BLOCKS and levels[-1].size_bits:
             if len(levels) > MAX_INDEX_BITS:
                 break
-            levels.append(levels[-1].halved())
+            levels.append(levels[-1].halved(everywhere=True))
         for segments, degree in self._choices(netlist, levels, tolerance):
             fitted = fit(segments, degree, tolerance * APPROXIMATION_SHARE)
             if fitted:
@@ -128,7 +128,7 @@ class Approximation(Composite):
         finest = sorted(designs, key=lambda design: design.size_bits)[:1]
         for design in designs[:_ATTEMPTS] + finest:
             while levels[-1].size_bits > design.size_bits:
-                levels.append(levels[-1].halved(seek_flat=bool(levels[-1].flat)))
+                levels.append(levels[-1].halved(everywhere=False))
             segments = levels[levels[0].size_bits - design.size_bits]
             yield segments, design.degree
             yield segments, design.degree + 1

@@ -1,7 +1,7 @@
 """Piecewise polynomials with a proven distance from a function."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 
@@ -40,11 +40,10 @@ class Segments:
     def whole(function: Analytic, word: Word, flatness: Fraction) -> "Segments":
         """A block is flat if a constant is within `flatness` of the function on it."""
         size_bits = len(word.number.bits)
-        return Segments(function, word, flatness, size_bits, ())._sorting(
-            [Block(0, size_bits)], True
-        )
+        return Segments(function, word, flatness, size_bits, (Block(0, size_bits),))._sifted(True)
 
-    def halved(self, seek_flat: bool = True) -> "Segments":
+    def halved(self, everywhere: bool) -> "Segments":
+        """Unless new flat blocks are sought `everywhere`, they are only next to known ones."""
         size_bits, steps = self.size_bits - 1, self.word.steps()
         starts = (block.start + (half << size_bits) for block in self.curved for half in (0, 1))
         blocks = [
@@ -52,8 +51,7 @@ class Segments:
             for start in starts
             if steps.start < start + (1 << size_bits) and start < steps.stop
         ]
-        finer = Segments(self.function, self.word, self.flatness, size_bits, (), self.flat)
-        return finer._sorting(blocks, seek_flat)
+        return replace(self, size_bits=size_bits, curved=tuple(blocks))._sifted(everywhere)
 
     def domain(self, block: Block) -> Interval:
         """The values in the block that the word can take."""
@@ -63,20 +61,24 @@ class Segments:
         step = power_of_two(number.lsb)
         return Interval(number.offset + first * step, number.offset + last * step)
 
-    def _sorting(self, blocks: Iterable[Block], seek_flat: bool) -> "Segments":
-        curved, flat = [], list(self.flat)
-        for block in blocks:
-            try:
-                values = self.function.over(self.domain(block)) if seek_flat else None
-            except Unbounded:
-                values = None
-            if values is not None and values.width <= 2 * self.flatness:
-                flat.append((block, values))
-            else:
-                curved.append(block)
-        return Segments(
-            self.function, self.word, self.flatness, self.size_bits, tuple(curved), tuple(flat)
-        )
+    def _sifted(self, everywhere: bool) -> "Segments":
+        """With the curved blocks that turn out to be flat moved over."""
+        untried, flat = {block.start: block for block in self.curved}, dict(self.flat)
+
+        def beside(block: Block) -> list[int]:
+            return [block.start - (1 << self.size_bits), block.start + (1 << block.size_bits)]
+
+        pending = list(untried) if everywhere else [s for block in flat for s in beside(block)]
+        while pending:
+            if (block := untried.pop(pending.pop(), None)) is None:
+                continue
+            with suppress(Unbounded):
+                values = self.function.over(self.domain(block))
+                if values.width <= 2 * self.flatness:
+                    flat[block] = values
+                    pending += beside(block)
+        curved = tuple(block for block in self.curved if block not in flat)
+        return replace(self, curved=curved, flat=tuple(flat.items()))
 
 
 @dataclass(frozen=True)

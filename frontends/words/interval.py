@@ -3,6 +3,11 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from revmath.frontends.dyadic import power_of_two, rounded_up
+
+# Ends are kept exactly up to this length, which no word and no constant reaches.
+_LONGEST_END = 8192
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -62,5 +67,16 @@ class Interval:
     def widened(self, margin: Fraction) -> "Interval":
         return Interval(self.low - margin, self.high + margin)
 
+    def shortened(self) -> "Interval":
+        """Rounded outwards if the ends are very long, as each squaring doubles their length."""
+        return Interval(-_short_above(-self.low), _short_above(self.high))
+
     def halves(self) -> tuple["Interval", "Interval"]:
         return Interval(self.low, self.middle), Interval(self.middle, self.high)
+
+
+def _short_above(value: Fraction) -> Fraction:
+    if value.denominator.bit_length() <= _LONGEST_END + 1:
+        return value
+    step = power_of_two(-_LONGEST_END)
+    return -(-rounded_up(value, _LONGEST_END // 2) // step) * step

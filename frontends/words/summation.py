@@ -195,7 +195,7 @@ class Summation:
     def _append(self, netlist: Netlist, heap: Heap, plan: "_Plan") -> Word:
         bits = self._compute(netlist, heap, plan) if plan.width else ()
         number = replace(plan.format, bits=bits)
-        bounds = span(number) if self._wraps else span(number) & plan.bounds
+        bounds = span(number) if self._wraps else span(number) & plan.bounds.shortened()
         return Word(number, bounds, rounding=plan.error)
 
     def _compute(self, netlist: Netlist, heap: Heap, plan: "_Plan") -> Bits:

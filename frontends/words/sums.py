@@ -51,7 +51,7 @@ class Sum(Node):
         self._wraps, self._bounds = wraps, bounds
         self.operands = tuple(factor for each in terms for factor in each.factors)
         start = column.range if column else Interval.of(0)
-        self.range = bounds or sum(map(_expected_range, terms), start)
+        self.range = bounds or sum(map(_expected_range, terms), start).shortened()
         if wraps and self.range not in HALF_TURN:
             self.range = HALF_TURN
 

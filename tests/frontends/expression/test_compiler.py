@@ -83,6 +83,15 @@ def test_dropping_bits_takes_no_toffoli():
     assert_matches(circuit, lambda x: x, samples=4096)
 
 
+@pytest.mark.parametrize(
+    ("text", "type_"),
+    [("((x^256)^256)^256", "s1.8"), ("((x^256)^256)^256", "u0.8"), ("exp(-1e600*x^2)", "s4.4")],
+)
+def test_values_too_small_to_write_down(text, type_, tmp_path):
+    revmath.compile(text, inputs={"x": type_}, error="1e-3").save(tmp_path / "tiny.rvc")
+    assert revmath.verify(revmath.load(tmp_path / "tiny.rvc"), exhaustive=True)
+
+
 def test_the_same_request_gives_the_same_bytes():
     first, second = (
         revmath.compile("sqrt(x^2 + y^2) / (3 + sin(y))", inputs=X_AND_Y, error="1e-3")
@@ -100,6 +109,7 @@ def test_the_same_request_gives_the_same_bytes():
         ("x*y", {"accumulate": "s8.8"}, "give it more fraction bits"),
         ("x/3", {"accumulate": "s8.8", "error": "1e-6"}, "give it more fraction bits"),
         ("exp(exp(x*y))", {"error": 1}, "may pass the limit of 2.2048"),
+        ("exp(-1e600*(x*y)^2)", {"error": "1e-3"}, "give a smaller domain"),
         ("(x^128)^3", {}, "more than 4096 bits"),
         ("x*y", {"max_qubits": 30}, "the least that works is"),
     ],

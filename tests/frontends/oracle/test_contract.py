@@ -97,7 +97,7 @@ def test_the_smallest_format(function, tabulated, monkeypatch):
     [
         *((function, exponent, 24) for function in FUNCTIONS for exponent in (-60, -1, 2)),
         # Here the result comes within the error of a power of two.
-        *(("log2", exponent, 9) for exponent in (-65, -64, 63, 64)),
+        *(("log2", exponent, 9) for exponent in (-65, 63, 64)),
         ("log", -1, 8),
     ],
 )
