@@ -26,7 +26,9 @@ m = mpmath
 CASES = {
     "sin(x)*cos(y) + x/3": lambda x, y: m.sin(x) * m.cos(y) + x / 3,
     "-exp(x) - exp2(y/3)": lambda x, y: -m.exp(x) - 2 ** (y / 3),
-    "log(abs(x) + 1/7)/log2(y^2 + 3)": lambda x, y: m.log(abs(x) + m.mpf(1) / 7) / m.log(y**2 + 3, 2),
+    "log(abs(x) + 1/7)/log2(y^2 + 3)": lambda x, y: (
+        m.log(abs(x) + m.mpf(1) / 7) / m.log(y**2 + 3, 2)
+    ),
     "tan(x + pi/5)^3 * atan(y)": lambda x, y: m.tan(x + m.pi / 5) ** 3 * m.atan(y),
     "asin(x/128) + sqrt(abs(e*y))": lambda x, y: m.asin(x / 128) + m.sqrt(abs(m.e * y)),
     "(x - pi)^-5": lambda x, y: (x - m.pi) ** -5,

@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import sys
+import time
 from functools import partial
 
 import pytest
@@ -75,6 +76,7 @@ def test_a_killed_scheduler_is_one_line_and_the_checkpoint_resumes(monkeypatch, 
         def after_a_kill(state, chunk, marked):
             if chunk.start == 512:
                 scheduler.kill()
+                time.sleep(1)  # Dask's client starts to reconnect, and will log its failure.
             return after(state, chunk, marked)
 
         patch.setattr(SweepState, "after", after_a_kill)
