@@ -6,8 +6,15 @@ from typing import Any
 
 from revmath.circuit import Circuit, require_circuit
 from revmath.compiler.errors import RevmathError
-from revmath.compiler.passes.pipeline import PASS_NAMES, PassCosts, PassReport, run_passes
+from revmath.compiler.passes.pipeline import (
+    DEFAULT_PASSES,
+    PASS_NAMES,
+    PassCosts,
+    PassReport,
+    run_passes,
+)
 from revmath.cost_report import Table
+from revmath.search.progress import progress_bar
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,11 @@ class Optimization:
 
 
 def optimize(
-    circuit: Circuit, *, passes: Sequence[str] | str | None = None, max_qubits: int | None = None
+    circuit: Circuit,
+    *,
+    passes: Sequence[str] | str | None = None,
+    max_qubits: int | None = None,
+    progress: bool = False,
 ) -> Optimization:
     """Run `passes` in order: a list of names, or one text with commas. The function is kept.
 
@@ -39,9 +50,20 @@ def optimize(
     early and computed again, which does add Toffolis.
     """
     require_circuit(circuit)
-    if isinstance(passes, str):
-        passes = passes.replace(",", " ").split()
-    if passes is not None and not passes:
-        raise RevmathError(f"no pass is named: choose from {', '.join(PASS_NAMES)}")
-    program, reports = run_passes(circuit.program, passes, max_qubits=max_qubits)
+    names = _pass_names(passes)
+    with progress_bar("optimising", len(names), shown=progress, unit="passes") as advance:
+        program, reports = run_passes(
+            circuit.program, names, max_qubits=max_qubits, advance=advance
+        )
     return Optimization(Circuit(program), tuple(reports))
+
+
+def _pass_names(passes: Sequence[str] | str | None) -> Sequence[str]:
+    if passes is None:
+        return DEFAULT_PASSES
+    names = passes.replace(",", " ").split() if isinstance(passes, str) else passes
+    if not isinstance(names, Sequence):
+        raise RevmathError(f"the passes must be a list of names, not {passes!r}")
+    if not names:
+        raise RevmathError(f"no pass is named: choose from {', '.join(PASS_NAMES)}")
+    return names

@@ -1,6 +1,6 @@
 """Run passes by name, verifying the IR and counting the costs after each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -67,9 +67,13 @@ class PassReport:
 
 
 def run_passes(
-    program: Program, names: Sequence[str] | None = None, *, max_qubits: int | None = None
+    program: Program,
+    names: Sequence[str] | None = None,
+    *,
+    max_qubits: int | None = None,
+    advance: Callable[[int], object] = lambda passes: None,
 ) -> tuple[Program, list[PassReport]]:
-    """Run the named passes in order, or the default ones.
+    """Run the named passes in order, or the default ones, and call `advance(1)` after each.
 
     The result keeps to `max_qubits`: if it is still wider after those passes, `pebble` follows.
     """
@@ -87,14 +91,13 @@ def run_passes(
 
     for name in names:
         program = run(name, program)
+        advance(1)
     if max_qubits is not None and program.main.width > max_qubits:
         program = run(Pebble.name, program)
     return program, reports
 
 
 def _check_request(names: Sequence[str], max_qubits: int | None) -> None:
-    if isinstance(names, str):
-        raise RevmathError(f"the passes must be a list of names, not the one text {names!r}")
     for name in names:
         if name not in PASS_NAMES:
             raise RevmathError(f"unknown pass {name!r}: choose from {', '.join(PASS_NAMES)}")

@@ -81,15 +81,20 @@ def _earliest(
     """Each row's first and last layer, if it waited only for rows that do not commute with it."""
     read, written, times = [0] * width, [0] * width, list[int]()
     for row, reads, writes in accesses(listing):
+        # This runs millions of times, and a comparison is several times faster than `max`.
         start = 0
         for qubit in reads:
-            start = max(start, written[qubit])
+            if written[qubit] > start:
+                start = written[qubit]
         for qubit in writes:
-            start = max(start, read[qubit])
+            if read[qubit] > start:
+                start = read[qubit]
         end = start + duration(row, listing, depths)
         for qubit in reads:
-            read[qubit] = max(read[qubit], end)
+            if read[qubit] < end:
+                read[qubit] = end
         for qubit in writes:
-            written[qubit] = max(written[qubit], end)
+            if written[qubit] < end:
+                written[qubit] = end
         times += (start, end)
     return np.array(times, dtype=np.int64).reshape(-1, 2)

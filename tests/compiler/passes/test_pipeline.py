@@ -54,7 +54,6 @@ def test_an_impossible_limit_names_one_that_works():
     ("names", "limit", "message"),
     [
         (["cancel", "magic"], None, "unknown pass 'magic': choose from constants, cancel"),
-        ("cancel", None, "a list of names"),
         (None, 0, "positive integer, not 0"),
         (None, True, "positive integer, not True"),
         (None, 9.5, "positive integer, not 9.5"),
