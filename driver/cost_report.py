@@ -153,10 +153,13 @@ def _stage_json(stage: Stage) -> dict[str, Any]:
 
 def _stage_rows(stages: Sequence[Stage], toffolis: int, level: int) -> Iterator[tuple[str, ...]]:
     for stage in condensed(stages, SHOWN_ROWS[level]):
+        counts = [getattr(stage.counts, key) for key in STAGE_COLUMNS]
+        if level and not stage.calls and not any(counts):
+            continue  # Own gates that are all X, which has no column.
         yield (
             "  " * level + printable(stage.name),
             f"{stage.calls:,}" if stage.calls else "",
-            *(f"{getattr(stage.counts, key):,}" for key in STAGE_COLUMNS),
+            *(f"{count:,}" for count in counts),
             _share(stage.counts.toffolis, toffolis),
         )
         if level + 1 < len(SHOWN_ROWS):
