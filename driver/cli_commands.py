@@ -115,7 +115,7 @@ def compile_(expression: str, inputs: tuple[str, ...], output: str, **options: A
 def optimize(file: str, passes: str | None, max_qubits: int | None, output: str) -> None:
     """Run optimisation passes, and report what each gained."""
     path = writable_path(output)
-    result = revmath.optimize(_load(file), passes=passes, max_qubits=max_qubits)
+    result = revmath.optimize(_load(file), passes=passes, max_qubits=max_qubits, progress=True)
     result.circuit.save(path)
     print_summary(result.text(), path)
 

@@ -7,6 +7,7 @@ import shlex
 from fractions import Fraction
 from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -57,7 +58,7 @@ def test_the_examples_in_the_help_run():
     for name in ["", *commands.commands]:
         lines = examples(output(f"{name} --help"))
         assert lines and all(line.startswith(name) for line in lines)
-        if name != "paper":  # It builds binary64 oracles for minutes.
+        if name != "paper":  # It builds ten binary64 oracles.
             for line in lines:
                 output(line)
 
@@ -216,6 +217,14 @@ def test_estimate_passes_its_options_on(sin):
     )
     assert output(f"estimate {sin} {options}") == expected.text() + "\n"
     assert output(f"estimate {sin} {options} --json") != output(f"estimate {sin} --json")
+
+
+def test_paper_prints_its_report(monkeypatch):
+    """The report itself is slow to build, and has its own tests."""
+    report = SimpleNamespace(text=lambda: "the tables", to_json=lambda: {"oracles": []})
+    monkeypatch.setattr("revmath.paper_report.paper", lambda *, progress: report)
+    assert output("paper") == "the tables\n"
+    assert json.loads(output("paper --json")) == {"oracles": []}
 
 
 def test_a_dash_is_standard_input_or_output():
