@@ -29,7 +29,7 @@ from revmath.frontends.words.balls import Unbounded
 from revmath.frontends.words.graph import Given, Node, realise
 from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.lowering import Lowering
-from revmath.frontends.words.netlist import Netlist
+from revmath.frontends.words.netlist import Advance, Netlist, unwatched
 from revmath.frontends.words.output import Output, rounded_output, truncated_output
 from revmath.frontends.words.word import Word, finest_bit, layouts
 
@@ -40,11 +40,13 @@ _GATES_A_STEP = 5_000  # Designing a step takes about as long as writing this ma
 _LARGEST_WHOLE = 200
 
 
-def build_expression(spec: ExpressionSpec, options: CompileOptions) -> Program:
+def build_expression(
+    spec: ExpressionSpec, options: CompileOptions, advance: Advance = unwatched
+) -> Program:
     ranges = Ranges(spec.expression, spec.inputs)
     if spec.error is None:
         _require_exact(spec.expression, ranges)
-    return best_program(lambda style: [_search(spec, ranges, options, style)], options)
+    return best_program(lambda style: [_search(spec, ranges, options, style, advance)], options)
 
 
 def _require_exact(expression: Expr, ranges: Ranges) -> None:
@@ -68,12 +70,18 @@ def _require_exact(expression: Expr, ranges: Ranges) -> None:
             )
 
 
-def _search(spec: ExpressionSpec, ranges: Ranges, options: CompileOptions, style: Style) -> Program:
+def _search(
+    spec: ExpressionSpec, ranges: Ranges, options: CompileOptions, style: Style, advance: Advance
+) -> Program:
     """Greedily try one-variable parts as a whole, the largest first, and keep what is cheaper."""
+
+    def compiled(wholes: Mapping[Expr, bool]) -> Program:
+        return _Compilation(spec, options, Netlist(style, advance)).program(ranges, wholes)
+
     wholes: dict[Expr, bool] = {}
     best: Program | None = None
     try:
-        best = _Compilation(spec, options, style).program(ranges, wholes)
+        best = compiled(wholes)
     except RevmathError as error:
         refusal = error
     except Unbounded:
@@ -89,7 +97,7 @@ def _search(spec: ExpressionSpec, ranges: Ranges, options: CompileOptions, style
         for folded in _foldings(part, ranges, spec.inputs):
             trials -= 1
             try:
-                trial = _Compilation(spec, options, style).program(ranges, {**wholes, part: folded})
+                trial = compiled({**wholes, part: folded})
             except (RevmathError, Unbounded):  # It has a kink or a singularity, or is too wavy.
                 continue
             if best is None or score(trial, options.optimize) < score(best, options.optimize):
@@ -132,8 +140,8 @@ def _foldings(part: Expr, ranges: Ranges, inputs: Mapping[str, FixedType]) -> It
 
 
 class _Compilation:
-    def __init__(self, spec: ExpressionSpec, options: CompileOptions, style: Style) -> None:
-        self._spec, self._options, self._netlist = spec, options, Netlist(style)
+    def __init__(self, spec: ExpressionSpec, options: CompileOptions, netlist: Netlist) -> None:
+        self._spec, self._options, self._netlist = spec, options, netlist
         self._lowering = Lowering(self._netlist, "expression")
         self._registers: list[Register] = []
         self._inputs = {name: self._input(name, type_) for name, type_ in spec.inputs.items()}

@@ -19,7 +19,7 @@ from revmath.frontends.oracle.spec import SIGNIFICAND, OracleSpec
 from revmath.frontends.selection import best_program, described
 from revmath.frontends.words.graph import Node, realise
 from revmath.frontends.words.lowering import Lowering
-from revmath.frontends.words.netlist import Netlist
+from revmath.frontends.words.netlist import Advance, Netlist, unwatched
 from revmath.frontends.words.output import rounded_output
 from revmath.frontends.words.scaling import Significand
 from revmath.frontends.words.summation import Product, Summation, aligned
@@ -29,18 +29,20 @@ from revmath.frontends.words.word import ErrorBound, Word, finest_bit, twos_comp
 _MOST_TABULATED = 256
 
 
-def build_oracle(spec: OracleSpec, options: CompileOptions) -> Program:
+def build_oracle(
+    spec: OracleSpec, options: CompileOptions, advance: Advance = unwatched
+) -> Program:
     def candidates(style: Style) -> Iterator[Program]:
-        yield _Oracle(spec, options, style).program(tabulated=False)
+        yield _Oracle(spec, options, Netlist(style, advance)).program(tabulated=False)
         if spec.problem.input_count <= _MOST_TABULATED and options.method != "binary-splitting":
-            yield _Oracle(spec, options, style).program(tabulated=True)
+            yield _Oracle(spec, options, Netlist(style, advance)).program(tabulated=True)
 
     return best_program(candidates, options)
 
 
 class _Oracle:
-    def __init__(self, spec: OracleSpec, options: CompileOptions, style: Style) -> None:
-        self._spec, self._options, self._netlist = spec, options, Netlist(style)
+    def __init__(self, spec: OracleSpec, options: CompileOptions, netlist: Netlist) -> None:
+        self._spec, self._options, self._netlist = spec, options, netlist
         problem = spec.problem
         self._function = FUNCTIONS[problem.function]
         assert self._function.oracle is not None

@@ -91,6 +91,7 @@ class Lowering:
         routine = self._routine(step, kept, owned)
         qubits = self.builder.call(routine, [self._qubits[wire] for wire in kept + owned])
         self._qubits.update(zip(map(qubit_of, step.outputs), qubits, strict=True))
+        self._netlist.advance(step.work)
 
     def _routine(self, step: Step, kept: list[int], owned: list[int]) -> Routine:
         builder = Builder(step.name, reuse=not self._netlist.style.parallel)

@@ -11,10 +11,18 @@ from revmath.frontends.arithmetic.style import Style
 
 # The most bits that a circuit may add up or write from tables, in its forward half.
 MAX_WORK = 30_000_000
+# The parallel style shares no adder and reuses no qubit, so each bit takes far more memory.
+_PARALLEL_WEIGHT = 8
 
 # Writes a step's gates. It gets the qubits of what it reads through a renaming, and of what it
 # spends as bits; it returns one qubit for each of the step's outputs.
 Emitter = Callable[[Builder, Renaming, Bits], Sequence[int]]
+# Is told the work of each step, once its gates are written.
+Advance = Callable[[int], object]
+
+
+def unwatched(work: int) -> None:
+    """The `Advance` that shows nothing."""
 
 
 class TooLarge(RevmathError):
@@ -34,8 +42,8 @@ class Step:
 class Netlist:
     """Wires are numbered like qubits, and each is written once, by one step."""
 
-    def __init__(self, style: Style) -> None:
-        self.style = style
+    def __init__(self, style: Style, advance: Advance = unwatched) -> None:
+        self.style, self.advance = style, advance
         self.steps: list[Step] = []
         self.wire_count = 0
         self.notes: dict[str, str] = {}
@@ -67,9 +75,10 @@ class Netlist:
         step.outputs += wires
         step.work += work
         self._work += work
-        if self._work > MAX_WORK:
+        limit = MAX_WORK // (_PARALLEL_WEIGHT if self.style.parallel else 1)
+        if self._work > limit:
             raise TooLarge(
-                f"the circuit would add or look up more than {MAX_WORK:,} bits: "
+                f"the circuit would add or look up more than {limit:,} bits: "
                 "ask for less accuracy, narrower types or a smaller domain"
             )
         return wires
