@@ -4,20 +4,19 @@ import time
 from collections.abc import Iterable, Iterator
 
 import simulator_peers as peers
+from machine import versions
+from markup import paragraphs, table, verdict
 from simulator_peers import Trial, Unavailable
 
+import revmath
 from revmath.backends.simulator import Simulator, available_cores
 from revmath.compiler.costs import count_gates
 from revmath.compiler.ir import Program
-from revmath.frontends.floats import float_format
-from revmath.frontends.options import CompileOptions
-from revmath.frontends.oracle.circuit import build_oracle
-from revmath.frontends.oracle.spec import OracleSpec, Problem
 
 # sin(0x1.2cd50ap-1) has hardness 46, so every simulator must find the flag flipped.
 PRECISION, HARD_FRACTION = 45, 0x2CD50A >> 1
 SCANNED_INPUTS = 1 << 20
-SECONDS_A_TRIAL = 1.0
+SECONDS_A_TRIAL, SECONDS_A_STRETCH = 2.0, 0.2
 
 ONE_CORE, TWO_CORES = "revmath, one core", "revmath, two cores"
 C_LOOP, KICKMIX = "AVX2 loop in C", "kickmix"
@@ -36,20 +35,27 @@ def ours(program: Program, workers: int) -> Iterator[Trial]:
     yield Trial("checks on", SCANNED_INPUTS, run)
 
 
+def sustained(trial: Trial) -> float:
+    """Inputs a second over one stretch. Timing a short run alone would flatter it."""
+    start, inputs = time.perf_counter(), 0
+    while (seconds := time.perf_counter() - start) < SECONDS_A_STRETCH:
+        if trial.run() != 1:
+            raise AssertionError(f"the hard case is not marked ({trial.setting})")
+        inputs += trial.inputs
+    return inputs / seconds
+
+
 def fastest(trials: Iterable[Trial]) -> tuple[float, str]:
-    """The most inputs a second of any run of any trial, and that trial's setting."""
+    """The most inputs a second in any stretch of any trial, and that trial's setting."""
     best = 0.0, ""
     for trial in trials:
         deadline = time.perf_counter() + SECONDS_A_TRIAL
-        while (start := time.perf_counter()) < deadline:
-            flag = trial.run()
-            best = max(best, (trial.inputs / (time.perf_counter() - start), trial.setting))
-            if flag != 1:
-                raise AssertionError(f"the hard case is not marked ({trial.setting})")
+        while time.perf_counter() < deadline:
+            best = max(best, (sustained(trial), trial.setting))
     return best
 
 
-def target_rows(rates: dict[str, float]) -> Iterator[str]:
+def target_rows(rates: dict[str, float]) -> Iterator[list[str]]:
     targets = [
         ("gate·inputs/s on one core", ONE_CORE, None, 1e11),
         ("times kickmix, on one core", ONE_CORE, KICKMIX, 4),
@@ -59,15 +65,13 @@ def target_rows(rates: dict[str, float]) -> Iterator[str]:
     for what, measured, against, least in targets:
         if measured in rates and (against is None or against in rates):
             value = rates[measured] / (rates[against] if against else 1)
-            verdict = "met" if value >= least else "missed"
-            yield f"| {what} | {least:.3g} | {value:.3g} | {verdict} |"
+            yield [what, f"{least:.3g}", f"{value:.3g}", verdict(value >= least)]
         else:
-            yield f"| {what} | {least:.3g} | | not measured |"
+            yield [what, f"{least:.3g}", "", "not measured"]
 
 
 def section() -> str:
-    problem = Problem("sin", float_format("binary32"), -1, -1)
-    program = build_oracle(OracleSpec(problem, PRECISION), CompileOptions())
+    program = revmath.oracle("sin", format="binary32", exponent=-1, precision=PRECISION).program
     counts = count_gates(program.main)
     simulators = {
         ONE_CORE: lambda: ours(program, 1),
@@ -82,33 +86,26 @@ def section() -> str:
         try:
             inputs_a_second, setting = fastest(trials())
         except (ModuleNotFoundError, Unavailable) as reason:
-            rows.append(f"| {name} | not run: {reason} | | |")
+            rows.append([name, f"not run: {reason}", "", ""])
             continue
         rates[name] = inputs_a_second * counts.gates
-        rows.append(f"| {name} | {setting} | {rates[name]:.2e} | {inputs_a_second:.3g} |")
+        rows.append([name, setting, f"{rates[name]:.2e}", f"{inputs_a_second:.3g}"])
     method = (
         f"Each simulator runs every gate of the default binary32 oracle for sin, e = -1, "
         f"p = {PRECISION} ({counts.gates:,} gates, {counts.cnots:,} of them CNOTs, on "
         f"{program.main.width:,} qubits), and must mark a known hard case. The figure is the "
-        f"fastest run in {SECONDS_A_TRIAL:g} s, at the best of four batch sizes where there is a "
-        f"choice. revmath scans {SCANNED_INPUTS:,} inputs, loading and checks included, with the "
+        f"fastest stretch of at least {SECONDS_A_STRETCH:g} s in {SECONDS_A_TRIAL:g} s, at the "
+        "best of four batch sizes where there is a choice. "
+        f"revmath scans {SCANNED_INPUTS:,} inputs, loading and checks included, with the "
         "widest vectors that the processor has, which may be wider than the C loop's. The others "
-        "get one core and a flat list of gates, and check nothing."
+        "get one core and a flat list of gates, and check nothing. "
+        f"Peers: {versions('kickmix', 'cirq-core', 'qualtran')}."
     )
-    return "\n".join(
-        [
-            "## Simulator",
-            "",
-            method,
-            "",
-            "| simulator | setting | gate·inputs/s | inputs/s |",
-            "|---|---|--:|--:|",
-            *rows,
-            "",
-            "| target | at least | measured | |",
-            "|---|--:|--:|---|",
-            *target_rows(rates),
-        ]
+    return paragraphs(
+        "## Simulator",
+        method,
+        table(("simulator", "setting", "gate·inputs/s", "inputs/s"), "<<>>", rows),
+        table(("target", "at least", "measured", ""), "<>><", target_rows(rates)),
     )
 
 
