@@ -68,7 +68,7 @@ def commands() -> None:
 def oracle(function: str, output: str, **options: Any) -> None:
     """Compile an oracle that marks the hard-to-round inputs."""
     path = writable_path(output)
-    _save(revmath.oracle(function, **options), path)
+    _save(revmath.oracle(function, progress=True, **options), path)
 
 
 @commands.command(
@@ -100,7 +100,7 @@ def compile_(expression: str, inputs: tuple[str, ...], output: str, **options: A
     """
     types = shared.assignments(inputs, "--input NAME=TYPE, such as x=s4.28")
     path = writable_path(output)
-    _save(revmath.compile(expression, inputs=types, **options), path)
+    _save(revmath.compile(expression, inputs=types, progress=True, **options), path)
 
 
 @commands.command(epilog=_examples("revmath optimize f.rvc -o smaller.rvc"))

@@ -1,6 +1,7 @@
 """Compile an oracle or an expression to a circuit."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from revmath.arguments import Exponents, problem_from
 from revmath.circuit import Circuit
@@ -13,6 +14,9 @@ from revmath.frontends.expression.symbols import Operand, merged_inputs, tree_an
 from revmath.frontends.literals import Number, exact_number
 from revmath.frontends.options import CompileOptions
 from revmath.frontends.oracle.spec import OracleSpec
+from revmath.search.progress import progress_bar
+
+_compiling_bar = partial(progress_bar, "compiling", None, unit="bits added")
 
 
 def oracle(
@@ -28,6 +32,7 @@ def oracle(
     multiplier: str = "auto",
     optimize: str = "balanced",
     max_qubits: int | None = None,
+    progress: bool = False,
 ) -> Circuit:
     """The circuit that does `flag ^= marked(x)` for the inputs that are hard to round.
 
@@ -40,7 +45,9 @@ def oracle(
 
     problem = problem_from(function, format=format, bits=bits, exponent=exponent, rounding=rounding)
     spec = OracleSpec(problem, precision, bool(evaluate_only))
-    return Circuit(build_oracle(spec, CompileOptions(method, multiplier, optimize, max_qubits)))
+    options = CompileOptions(method, multiplier, optimize, max_qubits)
+    with _compiling_bar(shown=progress) as advance:
+        return Circuit(build_oracle(spec, options, advance))
 
 
 def compile(
@@ -53,6 +60,7 @@ def compile(
     multiplier: str = "auto",
     optimize: str = "balanced",
     max_qubits: int | None = None,
+    progress: bool = False,
 ) -> Circuit:
     """The circuit that computes `result = expression` within the absolute `error`, or exactly.
 
@@ -63,7 +71,8 @@ def compile(
 
     spec = _expression_spec(expression, {} if inputs is None else inputs, error, accumulate)
     options = CompileOptions(method, multiplier, optimize, max_qubits)
-    return Circuit(build_expression(spec, options))
+    with _compiling_bar(shown=progress) as advance:
+        return Circuit(build_expression(spec, options, advance))
 
 
 def _expression_spec(

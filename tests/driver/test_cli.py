@@ -73,6 +73,14 @@ def test_compiling_prints_the_costs_and_the_bound():
     assert exponent - 0.1 < math.log2(Fraction(counted["error_bound"])) <= exponent <= -23
 
 
+@pytest.mark.parametrize("line", [SIN, "compile x*x --input x=s4.4"])
+def test_slow_compiling_shows_progress_on_standard_error(line, monkeypatch):
+    monkeypatch.setattr("revmath.search.progress._DELAY_SECONDS", 0)
+    status, out, err = command(f"{line} -o f.rvc")
+    assert status == 0 and out.startswith("toffolis")
+    assert float(re.findall(r"compiling: ([\d.]+)k? bits added", err)[-1]) > 0
+
+
 def test_the_command_and_the_function_write_the_same_bytes():
     options = "--method binary-splitting --multiplier karatsuba --optimize depth"
     output(f"oracle COS --bits 4 --exponent 1 --precision 7 --rounding all {options} -o a.rvc")
