@@ -66,4 +66,5 @@ def distinct(qubits: QubitArray) -> QubitArray:
     """Sorted, without repeats and without `NONE`; many times faster than `np.unique`."""
     ordered = np.sort(qubits, axis=None)
     kept: QubitArray = ordered[np.diff(ordered, prepend=NONE) != 0]
-    return kept[kept != NONE]
+    present: QubitArray = kept[kept != NONE]
+    return present

@@ -1,7 +1,7 @@
 """Choose among the circuits that compute one thing, and describe the choice."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from revmath.compiler.costs import count_gates, toffoli_depth
@@ -33,23 +33,27 @@ def score(program: Program, objective: str) -> tuple[int, int]:
 def best_program(
     candidates: Callable[[Style], Iterable[Program]], options: CompileOptions
 ) -> Program:
-    """The best for the objective. Past `max_qubits`, pebbling and leaner arithmetic step in."""
+    """The best for the objective. Past `max_qubits`, leaner arithmetic and pebbling step in."""
     objective, limit = options.optimize, options.max_qubits
 
     def best(programs: list[Program]) -> Program:
         only = len(programs) == 1
         return programs[0] if only else min(programs, key=lambda p: score(p, objective))
 
-    def built(goal: str) -> list[Program]:
-        return list(candidates(style_for(goal, options.multiplier)))
+    def built(goal: str, qubit_limit: int | None = None) -> list[Program]:
+        style = style_for(goal, options.multiplier)
+        limited = replace(style, qubit_limit=qubit_limit) if style.keeps_garbage else style
+        return list(candidates(limited))
 
     programs = built(objective)
     leanest = Pebble(None).run
     preferred = best(list(map(leanest, programs)) if objective == "qubits" else programs)
     if limit is None or preferred.main.width <= limit:
         return preferred
+    if style_for(objective).keeps_garbage:
+        programs = built(objective, limit)
     for goal in _BY_QUBITS[_BY_QUBITS.index(objective) + 1 :]:
-        programs += built(goal)
+        programs += built(goal, limit)
     least = [(p if p.main.width <= limit else leanest(p)).main.width for p in programs]
     fitting = [
         program if program.main.width <= limit else Pebble(limit).run(program)

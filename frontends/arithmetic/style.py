@@ -12,6 +12,8 @@ class Style:
     parallel: bool = False
     # Pay Toffolis to save qubits: Cuccaro's adder, and one lookup for each coefficient.
     frugal: bool = False
+    # With `keeps_garbage`: clear that of some steps after all, to stay within this.
+    qubit_limit: int | None = None
 
     def keeping_garbage(self) -> "Style":
         """The style for work that is undone as a whole, which makes tidying inside it a waste."""

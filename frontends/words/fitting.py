@@ -13,9 +13,6 @@ from revmath.frontends.words.balls import Unbounded, ball, upper_bound
 from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.word import Word
 
-# Taylor terms past the degree that are folded back in, so the crude remainder bound hardly counts.
-_EXTRA_TERMS = 3
-
 
 @dataclass(frozen=True, order=True)
 class Block:
@@ -130,7 +127,7 @@ class _Fitter:
         if first == last:
             polynomial, error = arb_poly(taylor(centre, 1)), arb(0)
         else:
-            radius, terms = (last - first) * self._half_step, self._degree + 1 + _EXTRA_TERMS
+            radius, terms = (last - first) * self._half_step, _taylor_terms(self._degree)
             error = abs(taylor(centre + arb(0, radius), terms + 1)[terms]) * radius**terms
             polynomial = arb_poly(taylor(centre, terms))(arb_poly([0, radius]))
             for power in range(terms - 1, self._degree, -1):
@@ -149,6 +146,11 @@ class _Fitter:
         return [
             _floor((coefficient.mid() * self._scale).mid()) for coefficient in coefficients
         ], error
+
+
+def _taylor_terms(degree: int) -> int:
+    """Economisation gains a factor of 2^degree, so the plain remainder must start that far out."""
+    return degree + 4 + degree // 8 * 2
 
 
 def _floor(point: arb) -> int:

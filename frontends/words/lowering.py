@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 from revmath.compiler.builder import Builder
 from revmath.compiler.ir import Routine
@@ -16,11 +17,22 @@ from revmath.frontends.arithmetic.bits import (
 )
 from revmath.frontends.words.netlist import Netlist, Step
 
+# Room for whatever reads the results: a test, a copy or an adder.
+_QUBITS_TO_USE_A_BIT = 3
+
+
+@dataclass(frozen=True)
+class _Stage:
+    routine: Routine
+    arguments: list[int]
+    outputs: Bits
+
 
 class Lowering:
     def __init__(self, netlist: Netlist, name: str) -> None:
         self._netlist = netlist
-        self.builder = Builder(name, reuse=not netlist.style.parallel)
+        style = netlist.style
+        self.builder = Builder(name, reuse=not style.parallel or style.qubit_limit is not None)
         self._qubits: dict[int, int] = {}
 
     def input(self, wires: Bits) -> tuple[int, ...]:
@@ -36,12 +48,14 @@ class Lowering:
             steps = _earliest_first(steps)
         last_use = {wire: k for k, step in enumerate(steps) for wire in _uses(step)}
         last_use.update(dict.fromkeys(_wires(results), len(steps)))
+        stages = []
+        for position, step in enumerate(steps):
+            read = set(_wires(step.reads))
+            owned = [w for w in _wires(step.spends) if last_use[w] == position and w not in read]
+            stages.append(self._stage(step, owned))
         with self.builder.scope() as forward:
-            for position, step in enumerate(steps):
-                spent = _wires(step.spends)
-                read = set(_wires(step.reads))
-                owned = [w for w in spent if last_use[w] == position and w not in read]
-                self._run(step, owned)
+            for stage in self._within_limit(stages, len(results)):
+                self._run(stage)
         yield _renamed(results, self._qubits)
         self.builder.undo(forward)
 
@@ -54,7 +68,7 @@ class Lowering:
         own = set(_wires(last.outputs))
         others = tuple(bit for bit in results if qubit_of(bit) not in own)
         with self.computed(last.reads + others):
-            self._run(last, [])
+            self._run(self._stage(last, []))
             copies = iter(bits_of(self._copy(_renamed(others, self._qubits))))
         gathered = [
             _renamed((bit,), self._qubits)[0] if qubit_of(bit) in own else next(copies)
@@ -86,14 +100,27 @@ class Lowering:
     def _copy(self, bits: Bits) -> list[int]:
         return self.apply("copy", copied, bits) if bits else []
 
-    def _run(self, step: Step, owned: list[int]) -> None:
-        kept = sorted(set(_uses(step)) - set(owned))
-        routine = self._routine(step, kept, owned)
-        qubits = self.builder.call(routine, [self._qubits[wire] for wire in kept + owned])
-        self._qubits.update(zip(map(qubit_of, step.outputs), qubits, strict=True))
-        self._netlist.advance(step.work)
+    def _run(self, stage: _Stage) -> None:
+        qubits = self.builder.call(stage.routine, [self._qubits[wire] for wire in stage.arguments])
+        self._qubits.update(zip(map(qubit_of, stage.outputs), qubits, strict=True))
 
-    def _routine(self, step: Step, kept: list[int], owned: list[int]) -> Routine:
+    def _within_limit(self, stages: list[_Stage], result_bits: int) -> list[_Stage]:
+        """Stages keep their garbage as far as it fits, the last ones first."""
+        limit = self._netlist.style.qubit_limit
+        if limit is None:
+            return stages
+        room = left = limit - self._netlist.wire_count - _QUBITS_TO_USE_A_BIT * result_bits
+        chosen = []
+        for stage in reversed(stages):
+            need = stage.routine.width - len(stage.arguments)
+            chosen.append(stage if need <= left else _tidied(stage))
+            # Even a tidied stage needs its room, on top of the garbage of earlier ones.
+            left = left - need if need <= left else min(left, room - need)
+        return chosen[::-1]
+
+    def _stage(self, step: Step, owned: list[int]) -> _Stage:
+        """`owned` are the wires that the step may destroy."""
+        kept = sorted(set(_uses(step)) - set(owned))
         builder = Builder(step.name, reuse=not self._netlist.style.parallel)
         local = dict(zip(kept, builder.input(len(kept), preserved=True), strict=True))
         shared = [wire for wire in _wires(step.spends) if wire in local]
@@ -102,7 +129,20 @@ class Lowering:
             zip(shared, copied(builder, bits_of(local[wire] for wire in shared)), strict=True)
         )
         spent = _renamed(step.spends, spendable)
-        return builder.finish(step.emit(builder, lambda bits: _renamed(bits, local), spent))
+        routine = builder.finish(step.emit(builder, lambda bits: _renamed(bits, local), spent))
+        self._netlist.advance(step.work)
+        return _Stage(routine, kept + owned, step.outputs)
+
+
+def _tidied(stage: _Stage) -> _Stage:
+    """Compute, copy the outputs and uncompute: twice the Toffolis, but no garbage."""
+    builder = Builder(stage.routine.name)
+    arguments = builder.input(len(stage.arguments), preserved=True)
+    with builder.scope() as work:
+        outputs = builder.call(stage.routine, arguments)
+    copies = copied(builder, bits_of(outputs))
+    builder.undo(work)
+    return replace(stage, routine=builder.finish(copies))
 
 
 def _wires(bits: Iterable[Bit]) -> list[int]:

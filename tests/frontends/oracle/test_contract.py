@@ -12,6 +12,7 @@ from revmath.frontends.options import MULTIPLIERS, OBJECTIVES, CompileOptions
 from revmath.frontends.oracle import circuit
 from revmath.frontends.oracle.circuit import build_oracle
 from revmath.frontends.oracle.spec import FUNCTIONS, ROUNDINGS, OracleSpec, Problem
+from revmath.frontends.selection import score
 from support.exact_mpmath import precise
 from support.plain_hardness import FUNCTIONS as TRUTH
 from support.plain_hardness import every_hardness
@@ -124,6 +125,17 @@ def test_a_qubit_limit_is_met_or_names_the_least_that_works(objective):
         assert program.main.width <= limit
     with pytest.raises(ValueError, match=f"the least that works is {least}"):
         assert_contract(problem, 21, optimize=objective, max_qubits=least - 1)
+
+
+@pytest.mark.parametrize("objective", ["toffolis", "depth"])
+def test_a_limit_between_two_objectives_gives_a_circuit_between_them(objective):
+    problem = Problem("cos", BINARY16, 15, 15)
+    free, balanced = (assert_contract(problem, 30, optimize=o) for o in (objective, "balanced"))
+    limit = free.main.width * 3 // 4
+    limited = assert_contract(problem, 30, optimize=objective, max_qubits=limit)
+    assert limited.main.width <= limit
+    best, between, worst = (score(program, objective)[0] for program in (free, limited, balanced))
+    assert best < between < (best + worst) / 2
 
 
 def test_the_same_request_gives_the_same_bytes():

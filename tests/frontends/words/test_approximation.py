@@ -3,12 +3,16 @@ from fractions import Fraction
 import mpmath
 import pytest
 
+from revmath.frontends.arithmetic.heap import Number
 from revmath.frontends.words.analytic import Analytic
 from revmath.frontends.words.approximation import Approximation
 from revmath.frontends.words.balls import Unbounded, ball, enclosure, working_precision
+from revmath.frontends.words.graph import Given, realise
 from revmath.frontends.words.interval import Interval
+from revmath.frontends.words.netlist import Netlist
 from revmath.frontends.words.splitting import BinarySplitting
 from revmath.frontends.words.sums import Sum, term
+from revmath.frontends.words.word import Word
 from support.exact_mpmath import precise
 from support.gadgets import STYLES
 from support.word_graphs import assert_within_bound, realised
@@ -68,3 +72,11 @@ def test_dividing_by_the_argument_stays_accurate_next_to_zero(point):
     with working_precision(128):
         coefficient = enclosure(ratio.taylor(ball(point), 7)[6])
     assert coefficient in Interval.of(Fraction(-1, 5040)).widened(Fraction(1, 2**40))
+
+
+@pytest.mark.parametrize("function", [lambda x: x.sqrt(), lambda x: 1 / x, lambda x: x.log()])
+def test_the_chosen_degree_is_provable_at_hundreds_of_bits(function):
+    netlist, budget = Netlist(STYLES[0]), Fraction(1, 2**520)
+    x = Given(Word.exact(Number(netlist.new_wires(40), -40, Fraction(1))))
+    word = realise(netlist, Approximation("f", Analytic.of(function), x), budget)
+    assert budget / 16 < word.error.total < budget
