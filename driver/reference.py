@@ -1,8 +1,8 @@
 """The true value of an expression: an exact fraction where it is rational, else a narrow interval.
 
 An interval is a pair of integers, in units of 2^-bits. Arithmetic on it rounds outwards. A function
-is taken from mpmath at both ends, which encloses its values if it is monotonic there, and otherwise
-misses by the square of the width: far less than the margin that is added.
+is taken from mpmath at both ends, which encloses its values if it is monotonic there. sin and cos may
+pass those by less than the square of the width, which is added.
 """
 
 import operator
@@ -144,7 +144,7 @@ def _power(base: Value, exponent: int, bits: int) -> Value:
 
 
 def _function(name: str, low: int, high: int, bits: int) -> Interval:
-    if (high - low).bit_length() > bits // 2:
+    if (high - low).bit_length() > bits - _SPARE_BITS // 2:
         raise _TooCoarse
     first, last = _DOMAINS.get(name, (None, None))
     if first is not None:
@@ -158,7 +158,8 @@ def _function(name: str, low: int, high: int, bits: int) -> Interval:
         if low == high:
             raise
         raise _TooCoarse from None
-    return min(end[0] for end in ends), max(end[1] for end in ends)
+    bulge = (high - low) ** 2 >> bits
+    return min(end[0] for end in ends) - bulge, max(end[1] for end in ends) + bulge
 
 
 def _around(

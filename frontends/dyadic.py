@@ -33,6 +33,14 @@ def rounded(value: Fraction, position: int) -> Fraction:
     return round(value / step) * step
 
 
+def whole_steps(value: Fraction, position: int) -> int:
+    """A value that must be a multiple of 2^position, in units of that. Never rounds silently."""
+    steps = value / power_of_two(position)
+    if steps.denominator != 1:
+        raise ArithmeticError("a constant lies off the grid of its sum")
+    return steps.numerator
+
+
 def rounded_up(value: Fraction, bits: int = 48) -> Fraction:
     """An upper bound of few significant bits, so that long chains of bounds stay small."""
     if not value:

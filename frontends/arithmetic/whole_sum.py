@@ -3,6 +3,7 @@
 from revmath.compiler.builder import Builder
 from revmath.frontends.arithmetic.accumulate import sum_rows
 from revmath.frontends.arithmetic.heap import Heap
+from revmath.frontends.dyadic import whole_steps
 
 # The product of two digits has half the weight of the product of two bits.
 INTEGER_LSB = -1
@@ -13,6 +14,8 @@ def integer_sum(builder: Builder, heap: Heap, width: int) -> list[int]:
     heap.close()
     halves = int(any(row.position < 0 for row in heap.rows))
     rows = [row.moved(tuple, halves) for row in heap.rows]
-    qubits = sum_rows(builder, heap.style, rows, int(heap.constant * 2**halves), width + halves)
+    qubits = sum_rows(
+        builder, heap.style, rows, whole_steps(heap.constant, -halves), width + halves
+    )
     builder.free(qubits[:halves])
     return qubits[halves:]

@@ -106,7 +106,8 @@ class Lowerer:
         return self._sums[key]
 
     def _added(self, left: Expr, right: Expr, sign: Interval) -> Form:
-        form = dict(self._forms[left]) if len(self._forms[left]) == 1 else self._forms[left]
+        # A form of several terms has no other user, so a long sum can grow in place.
+        form = self._forms[left] if len(self._forms[left]) > 1 else dict(self._forms[left])
         for factors, coefficient in list(self._forms[right].items()):
             form[factors] = form.get(factors, Interval.of(0)) + sign * coefficient
             if not form[factors].magnitude:

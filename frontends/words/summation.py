@@ -19,6 +19,7 @@ from revmath.frontends.dyadic import (
     lowest_bit,
     power_of_two,
     rounded,
+    whole_steps,
 )
 from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.netlist import Netlist, TooLarge
@@ -162,9 +163,16 @@ class Summation:
         if heap.error or self._column:
             return None
         slip = rounded(self._constant, heap.lsb) - self._constant
-        anchor = self._constant + slip + sum(product.at_zero_bits for product in self._products)
         lowest = min((row.position for row in heap.rows), default=heap.lsb)
-        grain = max([lowest, min((product.grain for product in self._products), default=lowest)])
+        # Two grids hold the values: the rows' and the products'. Each has its own anchor, as
+        # products that share wires may never have all their bits 0 at once.
+        grain, anchor = max(
+            (lowest, heap.constant + slip),
+            (
+                min((product.grain for product in self._products), default=lowest),
+                self._constant + slip + sum(product.at_zero_bits for product in self._products),
+            ),
+        )
         bounds = self._range + Interval.of(slip)
         return self._plan(bounds, lowest, grain, anchor % power_of_two(grain), slip, abs(slip))
 
@@ -214,7 +222,7 @@ class Summation:
             else:
                 start = entry
         else:
-            constant = int((addend + plan.slip) / power_of_two(lowest))
+            constant = whole_steps(addend + plan.slip, lowest)
 
         def emit(builder: Builder, rename: Renaming, spent: Bits) -> list[int]:
             placed = [row.moved(rename, -lowest) for row in rows]

@@ -77,6 +77,16 @@ def test_moving_bits_takes_no_toffoli(text):
     assert toffolis(text, {"x": "s4.20"}) == 0
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["x - abs(x)", "x + abs(x)", "3*x + abs(x)", "x*abs(x) + x*x", "(-x + x) + ((-x + x) - x)"],
+)
+def test_a_value_meets_its_own_negation(text):
+    circuit = revmath.compile(text, inputs={"x": "s3.3:[-3.5,-0.625]"})
+    assert circuit.error_bound == 0
+    assert revmath.verify(circuit, exhaustive=True)
+
+
 def test_dropping_bits_takes_no_toffoli():
     circuit = revmath.compile("x", inputs={"x": "s4.8"}, error="0.1")
     assert revmath.cost(circuit).toffolis == 0

@@ -61,13 +61,16 @@ def test_it_keeps_to_its_bound(name, type_, method):
     [
         ("sqrt(abs(x/3))", lambda x: mpmath.sqrt(abs(x / 3))),
         ("asin(sin(x))", lambda x: mpmath.asin(mpmath.sin(x))),
+        ("sin(asin(cos(x)))", mpmath.cos),
         ("sqrt(1 - cos(x)^2)", lambda x: abs(mpmath.sin(x))),
         ("log(abs(x/3) + 1e-6)", lambda x: mpmath.log(abs(x / 3) + mpmath.mpf("1e-6"))),
         ("tan(1.57*cos(x))", lambda x: mpmath.tan(mpmath.mpf("1.57") * mpmath.cos(x))),
     ],
 )
 def test_an_inexact_operand_may_touch_the_edge_of_the_domain(text, truth):
-    assert_matches(revmath.compile(text, inputs={"x": "s3.6"}, error="1e-3"), truth)
+    circuit = revmath.compile(text, inputs={"x": "s3.6"}, error="1e-3")
+    assert_matches(circuit, truth)
+    assert revmath.verify(circuit, exhaustive=True)
 
 
 def test_the_file_in_the_docs_adds_a_function(tmp_path):

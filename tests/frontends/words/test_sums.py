@@ -48,6 +48,23 @@ def test_with_no_budget_a_sum_is_exact(style, x, y, coefficients):
     assert all(value == ideal(*inputs) for inputs, value in runs)
 
 
+@settings(max_examples=150)
+@given(styles, formats, st.sampled_from([1, -1, 2, -4]), dyadics, st.tuples(*[dyadics] * 3))
+def test_terms_that_share_their_wires_are_exact(style, x, scale, shift, coefficients):
+    """Scaling by a power of two of either sign makes no new wires."""
+    a, b, c = coefficients
+
+    def build(x):
+        y = Sum("alias", term(scale, x), term(shift))
+        return Sum("sum", term(a, x), term(a / scale, y), term(b, y), term(c, x, y))
+
+    def ideal(x):
+        y = scale * x + shift
+        return a * x + (a / scale + b) * y + c * x * y
+
+    assert all(value == ideal(*inputs) for inputs, value in realised(style, [x], build, 0)[1])
+
+
 def test_the_bound_of_a_truncated_product_is_nearly_attained():
     digits = (6, -5, Fraction(-63, 64))
     word, runs = realised(
