@@ -9,8 +9,8 @@ from revmath.compiler.costs import count_gates
 from revmath.compiler.errors import RevmathError
 from revmath.compiler.ir import Program, Register
 from revmath.frontends.arithmetic.accumulate import add_in_place
-from revmath.frontends.arithmetic.bits import ZERO, Bits, complemented
-from revmath.frontends.arithmetic.heap import Number
+from revmath.frontends.arithmetic.bits import ZERO, Bits
+from revmath.frontends.arithmetic.heap import integer
 from revmath.frontends.arithmetic.style import Style
 from revmath.frontends.dyadic import floor_log2, is_dyadic, power_of_two
 from revmath.frontends.expression.fixed_type import FixedType
@@ -31,7 +31,7 @@ from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.lowering import Lowering
 from revmath.frontends.words.netlist import Advance, Netlist, unwatched
 from revmath.frontends.words.output import Output, rounded_output, truncated_output
-from revmath.frontends.words.word import Word, finest_bit, layouts
+from revmath.frontends.words.word import Word, finest_bit
 
 # The search for parts to approximate whole ends after this many circuits, or this many gates.
 _MOST_TRIALS = 12
@@ -157,16 +157,12 @@ class _Compilation:
         return Program(self._lowering.builder.finish(), tuple(self._registers), metadata)
 
     def _input(self, name: str, type_: FixedType) -> Node:
-        """Only as many of the low bits as tell the domain's values apart are read."""
         wires = self._netlist.new_wires(type_.width)
         qubits = self._lowering.input(wires)
         self._registers.append(Register(name, qubits, "input", type_.signed, type_.fraction_bits))
-        bounds = Interval.of(type_.low * type_.step, type_.high * type_.step)
-        width, offset = next(layouts(bounds, -type_.fraction_bits, Fraction(0)))
-        bits = wires[:width]
-        if width and offset / type_.step % (1 << width):
-            bits = bits[:-1] + complemented(bits[-1:])
-        return Given(Word(Number(bits, -type_.fraction_bits, offset), bounds))
+        number = integer(wires, type_.signed).scaled(type_.step)
+        domain = Interval.of(type_.low * type_.step, type_.high * type_.step)
+        return Given(Word.exact(number).within(domain))
 
     def _exactly(self, root: Node, lsb: int | None) -> Output:
         word = realise(self._netlist, root, Fraction(0))

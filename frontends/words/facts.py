@@ -18,7 +18,7 @@ class Within(Node):
 
     def realise(self, netlist: Netlist, words: Sequence[Word], tolerance: Fraction) -> Word:
         (word,) = words
-        return replace(word, range=word.range & self.range.widened(word.error.total))
+        return word.within(self.range.widened(word.error.total))
 
 
 class AtLeast(Node):

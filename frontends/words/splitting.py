@@ -16,6 +16,7 @@ from revmath.frontends.words.analytic import Analytic
 from revmath.frontends.words.composite import Composite
 from revmath.frontends.words.facts import Within
 from revmath.frontends.words.graph import Given, Node, realise
+from revmath.frontends.words.interval import Interval
 from revmath.frontends.words.netlist import Netlist
 from revmath.frontends.words.polynomial import Powers
 from revmath.frontends.words.summation import aligned
@@ -27,6 +28,7 @@ Pair = tuple[Node, Node]
 
 _SERIES_SHARE = Fraction(1, 16)
 _JOIN = "angle addition"
+_UNIT = Interval.of(-1, 1).widened(_SERIES_SHARE)  # Holds any joined cosine or sine.
 
 
 class BinarySplitting(Composite):
@@ -34,7 +36,7 @@ class BinarySplitting(Composite):
 
     def __init__(self, name: Literal["sin", "cos", "exp"], operand: Node) -> None:
         self._name, self.operands = name, (operand,)
-        self._function = Analytic.of(lambda x: getattr(x, name)())
+        self._function = _analytic(name)
         self.range = self._function.bounds(operand.range)
 
     def gains(self, allowance: Fraction) -> list[Fraction]:
@@ -90,7 +92,8 @@ def _term_count(chunk: Node, tail: Fraction) -> int:
 
 def _exponential(chunk: Node, number: int, tail: Fraction) -> Node:
     name = f"series {number}"
-    return _series(name, Powers(chunk, name), 1, lambda k: k, _term_count(chunk, tail))
+    series = _series(name, Powers(chunk, name), 1, lambda k: k, _term_count(chunk, tail))
+    return _near("exp", series, chunk, tail)
 
 
 def _cosine_and_sine(chunk: Node, number: int, tail: Fraction) -> Pair:
@@ -98,7 +101,17 @@ def _cosine_and_sine(chunk: Node, number: int, tail: Fraction) -> Pair:
     squares = Powers(Sum(name, term(1, chunk, chunk)), name)
     cosine = _series(name, squares, -1, lambda k: (2 * k - 1) * 2 * k, (count + 1) // 2)
     ratio = _series(name, squares, -1, lambda k: 2 * k * (2 * k + 1), count // 2)
-    return cosine, Sum(name, term(1, chunk, ratio))
+    sine = Sum(name, term(1, chunk, ratio))
+    return _near("cos", cosine, chunk, tail), _near("sin", sine, chunk, tail)
+
+
+def _near(name: str, series: Node, chunk: Node, tail: Fraction) -> Node:
+    """Term by term, a series' range looks far wider than that of its function."""
+    return Within(series, _analytic(name).bounds(chunk.range).widened(tail))
+
+
+def _analytic(name: str) -> Analytic:
+    return Analytic.of(lambda x: getattr(x, name)())
 
 
 def _series(
@@ -124,10 +137,9 @@ def _series(
 
 def _add_angles(first: Pair, second: Pair) -> Pair:
     (cos_a, sin_a), (cos_b, sin_b) = first, second
-    return (
-        Sum(_JOIN, term(1, cos_a, cos_b), term(-1, sin_a, sin_b)),
-        Sum(_JOIN, term(1, sin_a, cos_b), term(1, cos_a, sin_b)),
-    )
+    cosine = Sum(_JOIN, term(1, cos_a, cos_b), term(-1, sin_a, sin_b))
+    sine = Sum(_JOIN, term(1, sin_a, cos_b), term(1, cos_a, sin_b))
+    return Within(cosine, cosine.range & _UNIT), Within(sine, sine.range & _UNIT)
 
 
 def _joined(values: Sequence[Value], join: Callable[[Value, Value], Value]) -> Value:

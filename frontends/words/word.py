@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil, floor
 
-from revmath.frontends.arithmetic.bits import Bits, constant_bits
+from revmath.frontends.arithmetic.bits import Bits, complemented, constant_bits
 from revmath.frontends.arithmetic.heap import Number
 from revmath.frontends.dyadic import (
     is_dyadic,
@@ -90,6 +90,20 @@ class Word:
         step, offset = power_of_two(self.number.lsb), self.number.offset
         first, last = ceil((self.range.low - offset) / step), (self.range.high - offset) // step
         return range(max(0, first), min(last + 1, 1 << len(self.number.bits)))
+
+    def within(self, bounds: Interval) -> "Word":
+        """The word, known to lie in `bounds`, on only the low bits that tell its values apart."""
+        word, number = replace(self, range=self.range & bounds), self.number
+        steps = word.steps()
+        width, start = next(layouts(Interval.of(steps.start, steps.stop - 1), 0, Fraction(0)))
+        if width >= len(number.bits):
+            return word
+        bits = number.bits[:width]
+        if start % (1 << width):
+            bits = bits[:-1] + complemented(bits[-1:])
+        offset = number.offset + start * power_of_two(number.lsb)
+        narrow = Number(bits, number.lsb, offset)
+        return replace(word, number=narrow, range=word.range & span(narrow))
 
 
 def span(number: Number) -> Interval:

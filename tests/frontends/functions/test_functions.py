@@ -85,3 +85,11 @@ print(float(revmath.run(circuit, x=-2, y=0.5)["result"]))
 """
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert float(printed) == pytest.approx(math.sinh(-2) / 2, abs=1e-3)
+
+
+def test_nested_binary_splitting_stays_narrow():
+    circuit = revmath.compile(
+        "sin(cos(x))", inputs={"x": "s3.3"}, error="0.1", method="binary-splitting"
+    )
+    assert_matches(circuit, lambda x: mpmath.sin(mpmath.cos(x)))
+    assert revmath.cost(circuit).toffolis < 20_000

@@ -43,9 +43,9 @@ def test_the_table_method(function, objective):
 @pytest.mark.parametrize(
     ("options", "ceilings"),
     [
-        ({"multiplier": "karatsuba"}, {"toffolis_unitary": 1_550_000}),
-        ({"multiplier": "schoolbook"}, {"toffolis_unitary": 2_640_000}),
-        ({"multiplier": "karatsuba", "optimize": "depth"}, {"toffoli_depth": 1_010}),
+        ({"multiplier": "karatsuba"}, {"toffolis_unitary": 1_537_817}),
+        ({"multiplier": "schoolbook"}, {"toffolis_unitary": 2_618_825}),
+        ({"multiplier": "karatsuba", "optimize": "depth"}, {"toffoli_depth": 1_003}),
     ],
     ids=str,
 )
