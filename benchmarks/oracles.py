@@ -21,7 +21,7 @@ SPLITTING_TARGETS = {
     ("karatsuba", "balanced"): {"toffolis_unitary": 4_700_000},
     ("karatsuba", "depth"): {"toffoli_depth": 55_408},
 }
-RANGES = ("1023", "0", "-30", "1016..1023", "0..63", "0..1023", "-1022..1023")
+RANGES = ("1023", "0", "-30", "1016..1023", "0..1023", "-30..1023", "-1022..1023")
 OTHER_FUNCTIONS = (("tan", "1023"), ("exp", "5"), ("exp2", "5"), ("log", "0"), ("log2", "0"))
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from counted import CHECKED, COLUMNS, costs
+from counted import costs
 from markup import paragraphs, table
 from matplotlib.figure import Figure
 
@@ -31,10 +31,6 @@ class Design:
     def oracle(self) -> revmath.Circuit:
         options = {key: value for key, value in vars(self).items() if key != "label"}
         return revmath.oracle("sin", exponent=EXPONENT, precision=PRECISION, **options)
-
-    def flags(self) -> str:
-        multiplier = f" --multiplier {self.multiplier}" * (self.multiplier != "auto")
-        return f"--optimize {self.optimize}{multiplier}"
 
 
 ESTIMATED = [Design(goal, "table", goal) for goal in ("qubits", "balanced", "toffolis", "depth")]
@@ -112,11 +108,6 @@ def section() -> str:
             ("multipliers", "oracles", "times"), paper_tables(report), strict=True
         )
     }
-    rows = [[d.label, d.method, f"`{d.flags()}`", *n.values()] for d, n in counts.items()]
-    parts["trade-off"] = paragraphs(
-        f"Each of these oracles {CHECKED}.",
-        table(("point", "`--method`", "options", *COLUMNS), "<<<>>>>", rows),
-    )
     times = [f"{m}, {r}" for m in ("paper's model", "surface code") for r in ("one run", "Alg. 1")]
     header = ("`--optimize`", *times, "distance", "physical qubits", "factories")
     parts["estimates"] = table(header, "<>>>>>>>", estimates)

@@ -1,8 +1,8 @@
 """The true value of an expression: an exact fraction where it is rational, else a narrow interval.
 
 An interval is a pair of integers, in units of 2^-bits. Arithmetic on it rounds outwards. A function
-is taken from mpmath at both ends, which encloses its values if it is monotonic there. sin and cos may
-pass those by less than the square of the width, which is added.
+is taken from mpmath at both ends, which encloses its values if it is monotonic there. sin and cos
+may pass those by less than the square of the width, which is added.
 """
 
 import operator
