@@ -29,7 +29,10 @@ METHODS = ("table", "binary-splitting")
 COUNT_GATES = """
 import sys, revmath
 from revmath.compiler.costs import count_gates
-counts = count_gates(revmath.load(sys.argv[1]).program.main)
+from counted import require_correct
+circuit = revmath.load(sys.argv[1])
+require_correct(circuit)
+counts = count_gates(circuit.program.main)
 print(counts.gates, counts.toffolis_unitary)
 """
 
@@ -55,7 +58,8 @@ def compilation(options: str) -> Compilation:
         if status:
             raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
         peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        counts = subprocess.check_output([sys.executable, "-c", COUNT_GATES, path]).split()
+        checker = [sys.executable, "-c", COUNT_GATES, path]
+        counts = subprocess.check_output(checker, cwd=Path(__file__).parent).split()
         return Compilation(seconds, peak_bytes / 1e6, path.stat().st_size, *map(int, counts))
 
 
@@ -101,7 +105,7 @@ def section() -> str:
         "## Compile time, memory and file size",
         "Each row is one run of `revmath oracle sin OPTIONS -o FILE` in a fresh process. The time "
         "is that of the clock, with Python's start and the writing of the file; the memory is the "
-        "peak resident size.",
+        "peak resident size. Each file then passes `verify`.",
         limits(),
         "### Growth with precision",
         "`--bits n --exponent 10 --precision p`. `gates` counts X, CNOT and Toffoli gates with "

@@ -2,18 +2,21 @@
 
 import re
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
+from arithmetic import checked_multiplier
 from counted import costs
 from markup import paragraphs, table
 from matplotlib.figure import Figure
 
 import revmath
 from revmath.compiler.files import atomic_write
-from revmath.paper_report import FORMULA, PaperReport, paper_tables
+from revmath.frontends.options import MULTIPLIERS
+from revmath.paper_report import FORMULA, PaperReport, oracle_designs, paper_tables
 from revmath.search.feasibility import duration_text
 from revmath.search.paper_circuits import EXPONENT
-from revmath.search.paper_formulas import PRECISION
+from revmath.search.paper_formulas import PRECISION, WIDTHS
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 PAGE, PICTURE = DOCS / "paper.md", DOCS / "images" / "tradeoff.png"
@@ -93,6 +96,18 @@ def rewrite(parts: dict[str, str]) -> None:
         file.write(text.encode())
 
 
+def require_verified(report: PaperReport) -> None:
+    """`revmath paper` only counts, so run each circuit that it counted."""
+    rows = {(row.design, row.bits): row for row in report.oracles}
+    for name, bits, options in oracle_designs():
+        request = {"bits": bits, "exponent": EXPONENT, "precision": PRECISION, **vars(options)}
+        counts = costs(revmath.oracle("sin", **request))
+        if counts != {key: getattr(rows[name, bits], key) for key in counts}:
+            raise AssertionError(f"{name} is not the oracle that was verified")
+    for width, kind, objective in product(WIDTHS, MULTIPLIERS, ("balanced", "toffolis", "depth")):
+        checked_multiplier(width, kind, objective)
+
+
 def section() -> str:
     counts, estimates = {}, []
     for design in DESIGNS:
@@ -101,6 +116,7 @@ def section() -> str:
         if design in ESTIMATED:
             estimates.append(estimate_row(design, oracle))
     report = revmath.paper()
+    require_verified(report)
     draw(counts, report)
     parts = {
         name: paragraphs(note, table(shown.header, shown.alignment, shown.rows))

@@ -92,7 +92,7 @@ class PaperReport:
 
 def paper(*, progress: bool = False) -> PaperReport:
     """Evaluate the paper's formulas, and build and count our multipliers and sine oracles."""
-    designs = list(_oracle_designs())
+    designs = list(oracle_designs())
     oracles = [
         OracleRow(
             f"paper, {name}", FORMULA, formulas.FRACTION_BITS, **{_TABLE_1[name][0]: 2 * cost}
@@ -186,7 +186,7 @@ def _evaluation_formulas() -> dict[str, int]:
     }
 
 
-def _oracle_designs() -> Iterator[tuple[str, int, CompileOptions]]:
+def oracle_designs() -> Iterator[tuple[str, int, CompileOptions]]:
     for bits in _BITS:
         for name, (_, _, choices) in _TABLE_1.items():
             yield f"binary splitting, {name}", bits, CompileOptions("binary-splitting", *choices)
