@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from revmath.compiler.errors import RevmathError
+from revmath.frontends.literals import printable
 
 FAILED = 1
 BAD_INPUT = 2
@@ -91,7 +92,7 @@ def _drop_unwritten_output() -> None:
 
 def _say(kind: str, message: str) -> None:
     line = " ".join(part.strip() for part in message.splitlines())
-    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+    line = printable(line, None)
     if len(line) > _LINE_LENGTH:
         # The cause may come before or after a long quotation, so keep both ends.
         line = f"{line[: _LINE_LENGTH // 2]} ... {line[-_LINE_LENGTH // 2 :]}"

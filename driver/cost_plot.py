@@ -19,7 +19,8 @@ from revmath.compiler.breakdown import (
 from revmath.compiler.errors import RevmathError
 from revmath.compiler.files import FilePath, atomic_write
 from revmath.compiler.ir import Routine
-from revmath.cost_report import printable, top_stages
+from revmath.cost_report import top_stages
+from revmath.frontends.literals import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,12 +11,11 @@ from revmath.circuit import Circuit, require_circuit, title
 from revmath.compiler.breakdown import OWN_GATES, Stage, condensed, stage_tree
 from revmath.compiler.costs import toffoli_depth
 from revmath.compiler.errors import RevmathError
-from revmath.frontends.literals import format_bound, parse_number
+from revmath.frontends.literals import format_bound, parse_number, printable
 
 STAGE_LEVELS = 3
 # The rows shown at each level of the printed tree. The JSON tree leaves nothing out.
 SHOWN_ROWS = (24, 5)
-NAME_LENGTH = 40
 
 MEANINGS = {
     "toffolis": "Toffoli and AND gates; a measured uncomputation is free",
@@ -116,12 +115,6 @@ def _notes(circuit: Circuit, key: str) -> dict[str, str]:
 def top_stages(root: Stage) -> tuple[Stage, ...]:
     """The stages of a main routine; one that calls nothing is a single stage."""
     return root.parts or (Stage(OWN_GATES, 0, root.counts),)
-
-
-def printable(text: str, length: int | None = NAME_LENGTH) -> str:
-    """Text from a circuit file on one line, with no control characters, and cut to `length`."""
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    return shown if length is None or len(shown) <= length else shown[: length - 3] + "..."
 
 
 def report_tables(report: CostReport, breakdown: bool) -> Iterator[Table]:

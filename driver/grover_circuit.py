@@ -60,7 +60,7 @@ def grover(circuit: Circuit, *, iterations: int | None = None) -> GroverCircuit:
     """The Grover circuit of an oracle; by default with the iterations best for one marked input."""
     problem = oracle_spec(circuit, "grover").problem
     if iterations is None:
-        iterations = optimal_iterations(1 << (problem.format.bits + problem.exponent_bits))
+        iterations = optimal_iterations(1 << problem.index_bits)
     require_integer("the number of iterations", iterations)
     if iterations < 0:
         raise RevmathError(f"the number of iterations must not be negative, as {iterations} is")

@@ -3,7 +3,8 @@
 from html import escape
 
 from revmath.circuit import Circuit, title
-from revmath.cost_report import Table, cost, printable, report_tables
+from revmath.cost_report import Table, cost, report_tables
+from revmath.frontends.literals import printable
 
 SHOWN_REGISTERS = 24
 

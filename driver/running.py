@@ -6,10 +6,16 @@ from fractions import Fraction
 
 from revmath.circuit import Circuit, register_type, require_circuit, specification
 from revmath.compiler.errors import RevmathError
-from revmath.cost_report import printable
 from revmath.frontends.dyadic import floor_log2, power_of_two
 from revmath.frontends.expression.fixed_type import FixedType
-from revmath.frontends.literals import Number, brief_text, exact_decimal, exact_number, quoted
+from revmath.frontends.literals import (
+    Number,
+    brief_text,
+    exact_decimal,
+    exact_number,
+    printable,
+    quoted,
+)
 from revmath.frontends.oracle.spec import OracleSpec, Problem
 
 _SHOWN_NAMES = 8

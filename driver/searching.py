@@ -72,7 +72,7 @@ def htr(
             oracle_calls=swept.oracle_calls,
             simulated_inputs=swept.oracle_calls,
             cases_above=swept.precision,
-            cases=tuple((_hex(problem, index), hardness) for index, hardness in swept.cases),
+            cases=tuple((problem.hex(index), hardness) for index, hardness in swept.cases),
         )
     for name, value in (("checkpoint", checkpoint), ("precision", precision), ("output", output)):
         if value is not None:
@@ -91,7 +91,7 @@ def _quantum_search(
     if p_max is None and found and found.hardness > MAX_PRECISION:
         raise RevmathError(
             f"the hardness is past {MAX_PRECISION}, the limit of an oracle's precision: "
-            f"{_hex(problem, found.index)} has {found.hardness}; give p_max for a capped answer"
+            f"{problem.hex(found.index)} has {found.hardness}; give p_max for a capped answer"
         )
     scans = sum(1 + bool(step.guard_bits) for step in search.steps)
     return _result(
@@ -100,7 +100,7 @@ def _quantum_search(
         p_max,
         algorithm=algorithm,
         oracle_calls=sum(step.oracle_calls for step in search.steps),
-        simulated_inputs=scans << (problem.format.bits + problem.exponent_bits),
+        simulated_inputs=scans << problem.index_bits,
         delta=delta,
         trace=tuple(_trace_step(problem, step) for step in search.steps),
     )
@@ -113,21 +113,17 @@ def _result(
         return HtrResult(0, None, None, False, **details)
     hardness = min(found.hardness, p_max or found.hardness)
     capped = hardness < found.hardness
-    return HtrResult(hardness, _hex(problem, found.index), found.hardness, capped, **details)
+    return HtrResult(hardness, problem.hex(found.index), found.hardness, capped, **details)
 
 
 def _trace_step(problem: Problem, step: Step) -> TraceStep:
     found = step.found
     return TraceStep(
         step.precision,
-        None if found is None else _hex(problem, found.index),
+        None if found is None else problem.hex(found.index),
         None if found is None else found.hardness,
         step.oracle_calls,
         step.measurements,
         step.set_aside,
         step.guard_bits,
     )
-
-
-def _hex(problem: Problem, index: int) -> str:
-    return problem.format.hex(*problem.input_at(index))

@@ -11,8 +11,8 @@ from revmath.circuit import Circuit, register_type, require_circuit, specificati
 from revmath.compiler.costs import count_gates
 from revmath.compiler.errors import RevmathError
 from revmath.compiler.files import FilePath
-from revmath.cost_report import printable
 from revmath.frontends.expression.parser_names import RESULT
+from revmath.frontends.literals import printable
 from revmath.frontends.options import require_integer
 from revmath.frontends.oracle.spec import OracleSpec
 from revmath.search.case_lists import CaseList, read_cases

@@ -39,7 +39,7 @@ class OracleChecker:
         self._width = spec.precision if spec.evaluate_only else widths.get(SIGNIFICAND)
         self._bits = max(spec.precision, self._width or 0) + _SPARE_BITS
         self._tolerance = int(bound * (1 << self._bits)) + 2 * SLACK + 2
-        self.count = 1 << (self._problem.format.bits + self._problem.exponent_bits)
+        self.count = 1 << self._problem.index_bits
         self.runs_an_input = 1 if spec.evaluate_only else 2
         self.seconds_an_input = 2 * MPMATH_SECONDS
 
@@ -146,5 +146,5 @@ class OracleChecker:
         return shifted(abs(mantissa), self._bits + 1 - mantissa.bit_length())
 
     def _named(self, index: int, flag: bool = False) -> dict[str, str]:
-        x = self._problem.format.hex(*self._problem.input_at(index))
+        x = self._problem.hex(index)
         return {"x": x, "flag": "1"} if flag else {"x": x}

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from revmath.backends.simulator import Fault
-from revmath.cost_report import Table, printable
+from revmath.cost_report import Table
 from revmath.frontends.dyadic import rounded_up
-from revmath.frontends.literals import exact_text, format_bound
+from revmath.frontends.literals import exact_text, format_bound, printable
 
 SHOWN_FAILURES = 5
 

@@ -29,6 +29,7 @@ _NUMBER = re.compile(
 _PLAIN_MINUS = str.maketrans(dict.fromkeys(_MINUS_SIGNS, "-"))
 _PLAIN_SCRIPT = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _QUOTED_LENGTH = 60
+_NAME_LENGTH = 40
 _SHOWN_DIGITS = 40
 
 
@@ -141,6 +142,12 @@ def quoted(text: str, around: int = 0) -> str:
     start = max(0, min(around - _QUOTED_LENGTH // 2, len(text) - _QUOTED_LENGTH))
     stop = start + _QUOTED_LENGTH
     return repr(f"{'...' if start else ''}{text[start:stop]}{'...' if stop < len(text) else ''}")
+
+
+def printable(text: str, length: int | None = _NAME_LENGTH) -> str:
+    """A user's text on one line, with no control characters, and cut to `length`."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return shown if length is None or len(shown) <= length else shown[: length - 3] + "..."
 
 
 def _literal_value(literal: str) -> Fraction:

@@ -24,7 +24,7 @@ def bisect(search: HarderInputs, p_max: int | None, delta: float) -> Witness | N
     if p_max is not None:
         _exceeds_cap(search, low, p_max, log_delta)
         return search.hardest
-    span = problem.format.bits + problem.exponent_bits + _FIRST_MARGIN
+    span = problem.index_bits + _FIRST_MARGIN
     while low <= MAX_PRECISION:
         log_delta -= math.log(2)  # The caps get δ/2, δ/4, ...
         if not _exceeds_cap(search, low, min(low + span, MAX_PRECISION), log_delta):

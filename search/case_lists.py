@@ -115,7 +115,7 @@ def write_cases(
     with atomic_write(path) as file:
         file.write(head.encode())
         for index, hardness in cases:
-            file.write(f"{problem.format.hex(*problem.input_at(index))} # {hardness}\n".encode())
+            file.write(f"{problem.hex(index)} # {hardness}\n".encode())
 
 
 def _numbers(text: str, titles: list[str]) -> Iterator[Listed | None]:

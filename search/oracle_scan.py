@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from revmath.backends.simulator import Scan
 from revmath.compiler.costs import count_gates
 from revmath.compiler.errors import RevmathError
 from revmath.compiler.ir import Program
@@ -29,9 +30,9 @@ def require_simulable(problem: Problem, cores: int) -> None:
     # A bisection scans about one oracle for each bit of a precision near 2n.
     seconds = feasibility.scan_seconds(problem) * (2 * problem.format.bits).bit_length()
     feasibility.require_feasible_search(problem, seconds, cores)
-    if (index_bits := problem.format.bits + problem.exponent_bits) > MAX_INDEX_BITS:
+    if problem.index_bits > MAX_INDEX_BITS:
         raise RevmathError(
-            f"simulating a quantum search of 2^{index_bits} inputs would take about "
+            f"simulating a quantum search of 2^{problem.index_bits} inputs would take about "
             f"{feasibility.duration_text(seconds / cores)} and is past the limit of "
             f"2^{MAX_INDEX_BITS}; use the algorithm sweep, or `revmath estimate` for the time on a "
             "quantum computer"
@@ -65,9 +66,14 @@ def marked_by(oracle: Program, pool: Workers, name: str, *, progress: bool = Fal
     return MarkedSet(size, pieces())
 
 
-def _packed_flags(engine: Engine, chunk: range) -> NDArray[np.uint8]:
+def scan_flags(engine: Engine, chunk: range) -> Scan:
+    """Run an oracle's gates on the inputs with these indices."""
     counter = [register.name for register in input_registers(engine.program)]
-    scan = engine.simulator.scan(counter, chunk.start, chunk.stop, "flag", engine.threads)
+    return engine.simulator.scan(counter, chunk.start, chunk.stop, "flag", engine.threads)
+
+
+def _packed_flags(engine: Engine, chunk: range) -> NDArray[np.uint8]:
+    scan = scan_flags(engine, chunk)
     if fault := scan.fault:
         raise RevmathError(
             f"the oracle is faulty at input {chunk.start + fault.sample}, in "

@@ -16,8 +16,8 @@ from revmath.frontends.oracle.spec import MAX_PRECISION, OracleSpec, Problem
 from revmath.search import case_lists
 from revmath.search.checkpoint import Checkpoint
 from revmath.search.feasibility import require_feasible_search, scan_seconds, simulation_seconds
-from revmath.search.grover_reflection import input_registers
 from revmath.search.hardness import hardness
+from revmath.search.oracle_scan import scan_flags
 from revmath.search.progress import progress_bar
 from revmath.search.sweep_plan import Sample
 from revmath.search.sweep_state import Case, SweepState
@@ -131,11 +131,10 @@ def _marked_cases(spec: OracleSpec, engine: Engine, chunk: range) -> list[Case]:
     problem = spec.problem
 
     def faulty(offset: int, reason: str) -> RevmathError:
-        x = problem.format.hex(*problem.input_at(chunk.start + offset))
+        x = problem.hex(chunk.start + offset)
         return RevmathError(f"the oracle at p = {spec.precision} is faulty at {x}: {reason}")
 
-    counter = [register.name for register in input_registers(engine.program)]
-    scan = engine.simulator.scan(counter, chunk.start, chunk.stop, "flag", engine.threads)
+    scan = scan_flags(engine, chunk)
     if scan.fault is not None:
         raise faulty(scan.fault.sample, scan.fault.reason)
     cases = []

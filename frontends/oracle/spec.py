@@ -52,6 +52,11 @@ class Problem:
         return (self.high - self.low).bit_length()
 
     @property
+    def index_bits(self) -> int:
+        """The width of both input registers together."""
+        return self.format.bits + self.exponent_bits
+
+    @property
     def input_count(self) -> int:
         return len(self.exponents) << self.format.bits
 
@@ -62,6 +67,10 @@ class Problem:
         """The exponent and fraction of an index."""
         binade, fraction = divmod(index, 1 << self.format.bits)
         return self.low + binade, fraction
+
+    def hex(self, index: int) -> str:
+        """The input at an index, as a hexadecimal float."""
+        return self.format.hex(*self.input_at(index))
 
 
 @dataclass(frozen=True)

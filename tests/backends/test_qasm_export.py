@@ -17,6 +17,7 @@ from revmath.backends.qasm_names import _RESERVED
 from revmath.compiler.costs import count_gates
 from revmath.compiler.gates import Gate
 from revmath.compiler.ir import Call, Program, Register, Routine, qubit_array
+from support.qiskit_runs import run_in_qiskit
 from support.random_circuits import evaluate, programs
 from support.small_circuits import adder, block, doubling, program_of
 
@@ -39,25 +40,6 @@ def via_qasm3(program):
 
 
 both_versions = pytest.mark.parametrize("in_qiskit", [via_qasm2, via_qasm3])
-
-
-def run_in_qiskit(circuit, values):
-    """The final value of each register of a Qiskit circuit, given how the first ones start."""
-    bits = dict.fromkeys(circuit.qubits, 0)
-    for register, value in zip(circuit.qregs, values, strict=False):
-        bits.update({qubit: value >> place & 1 for place, qubit in enumerate(register)})
-
-    def apply(definition, qubits):
-        outer = dict(zip(definition.qubits, qubits, strict=True))
-        for instruction in definition.data:
-            operands = [outer[qubit] for qubit in instruction.qubits]
-            if instruction.name in ("x", "cx", "ccx"):
-                bits[operands[-1]] ^= all(bits[control] for control in operands[:-1])
-            else:
-                apply(instruction.operation.definition, operands)
-
-    apply(circuit, circuit.qubits)
-    return [sum(bits[q] << place for place, q in enumerate(r)) for r in circuit.qregs]
 
 
 def test_the_exact_text_of_version_2():

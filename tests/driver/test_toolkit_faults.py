@@ -17,6 +17,7 @@ import revmath
 from revmath.compiler.gates import Gate
 from revmath.compiler.ir import flat_gates
 from support.cirq_runs import run_classically
+from support.qiskit_runs import run_in_qiskit
 
 pytestmark = pytest.mark.filterwarnings("error::revmath.RoundingWarning")
 
@@ -64,21 +65,7 @@ def from_bits(register, bits):
 
 
 def in_qiskit(loaded, circuit, bits):
-    state = dict.fromkeys(loaded.qubits, 0)
-    for name, register in zip(circuit.registers, loaded.qregs, strict=False):
-        state.update({qubit: bits.get(name, 0) >> i & 1 for i, qubit in enumerate(register)})
-
-    def apply(definition, qubits):
-        outer = dict(zip(definition.qubits, qubits, strict=True))
-        for instruction in definition.data:
-            operands = [outer[qubit] for qubit in instruction.qubits]
-            if instruction.name in ("x", "cx", "ccx"):
-                state[operands[-1]] ^= all(state[control] for control in operands[:-1])
-            else:
-                apply(instruction.operation.definition, operands)
-
-    apply(loaded, loaded.qubits)
-    values = [sum(state[q] << i for i, q in enumerate(register)) for register in loaded.qregs]
+    values = run_in_qiskit(loaded, [bits.get(name, 0) for name in circuit.registers])
     assert not any(values[len(circuit.registers) :])
     return dict(zip(circuit.registers, values, strict=False))
 
